@@ -1,0 +1,1 @@
+"""AudioHelix finds what repeats in sound, with no query and no training."""

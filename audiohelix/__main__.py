@@ -1,0 +1,3 @@
+from audiohelix.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Find and decode files, compute features, cut clips."""

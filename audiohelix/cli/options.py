@@ -1,0 +1,67 @@
+"""Options that several commands share, so that like things have one name."""
+
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from audiohelix.common.progress import show_progress
+from audiohelix.common.version import __version__
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _set_quiet(_context: click.Context, _option: click.Parameter, quiet: bool) -> None:
+    show_progress(not quiet and sys.stderr.isatty())
+    logging.getLogger("audiohelix").setLevel(logging.ERROR if quiet else logging.WARNING)
+
+
+def common(command: Command) -> Command:
+    """`--quiet` and `--version`, which every command takes."""
+    quiet = click.option(
+        "-q",
+        "--quiet",
+        is_flag=True,
+        expose_value=False,
+        callback=_set_quiet,
+        help="No progress or warnings.",
+    )
+    return quiet(click.version_option(__version__, prog_name="audiohelix")(command))
+
+
+def output(help: str, required: bool = True) -> Callable[[Command], Command]:
+    return click.option("-o", "--output", type=PATH, required=required, help=help)
+
+
+def runner(command: Command) -> Command:
+    """`--runner` and `--scheduler`, for the commands that run MEME."""
+    where = click.option(
+        "--runner",
+        type=click.Choice(["local", "docker", "dask"]),
+        help="Where jobs run.  [default: local, or docker where the binaries cannot be built]",
+    )
+    scheduler = click.option(
+        "--scheduler", metavar="ADDRESS", help="A Dask cluster other than the compose service."
+    )
+    return where(scheduler(command))
+
+
+preset = click.option(
+    "--preset",
+    type=click.Choice(["default", "paper"]),
+    default="default",
+    help="'paper' is the published method with its settings.",
+)
+seed = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**31 - 1),
+    metavar="N",
+    default=0,
+    help="The same input and seed give the same result.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")

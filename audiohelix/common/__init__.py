@@ -1,0 +1,1 @@
+"""What every layer shares: errors, progress, and safe ways to store files."""

@@ -1,0 +1,33 @@
+"""Progress bars on standard error. They are off until the command line turns them on."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_shown = False
+
+
+def show_progress(shown: bool) -> None:
+    global _shown
+    _shown = shown
+
+
+@contextmanager
+def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show one bar while the block runs. Call what it yields once for each finished step."""
+    if not _shown:
+        yield lambda: None
+        return
+
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description:<24}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.advance(task)
+        bar.update(task, total=1, completed=1)

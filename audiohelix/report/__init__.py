@@ -1,0 +1,1 @@
+"""What people look at and listen to: logos, spectrograms, pages and label exports."""

@@ -1,0 +1,1 @@
+"""Run jobs here, in a container or on Dask."""

@@ -1,0 +1,1 @@
+"""Features to letters: dictionaries, layers, metasymbols, FASTA and the Markov background."""

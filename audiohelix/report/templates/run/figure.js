@@ -1,0 +1,35 @@
+// A motif's logo over the spectrogram of one site, on one time axis.
+const NARROWEST_LOGO = 0.3;
+
+function soundButton(site) {
+  const { sound, picture } = site.excerpt;
+  const attributes = { type: "button", "data-sound": sound, "aria-label": `Play ${siteName(site)}`, "aria-pressed": "false" };
+  return element("button.sound", attributes, element("img", { loading: "lazy", src: picture, alt: "" }));
+}
+
+function motifFigure(motif, site, { axes }) {
+  const siteDuration = site ? site.end - site.start : motif.duration;
+  const start = Math.min(0, motif.pwmStart);
+  const end = Math.max(siteDuration, motif.pwmStart + motif.pwmDuration);
+  const share = (time) => (time - start) / (end - start);
+  const between = (left, right) => `margin-left: ${percent(left)}; width: ${percent(right - left)}`;
+
+  // A logo too narrow to read is enlarged, and a funnel shows the stretch that it covers.
+  const [left, right] = [share(motif.pwmStart), share(motif.pwmStart + motif.pwmDuration)];
+  const enlarged = right - left < NARROWEST_LOGO;
+  const funnel = `clip-path: polygon(0 0, 100% 0, ${percent(right)} 100%, ${percent(left)} 100%)`;
+  const logo = element("img", { loading: "lazy", src: motif.logo, alt: `Logo of ${motif.name}` });
+
+  return element("div.figure", {},
+    element("div.logo", { style: !enlarged && between(left, right) }, logo),
+    element("div.funnel", { style: enlarged ? funnel : "visibility: hidden" }),
+    site
+      ? element("div.plot", { style: between(share(0), share(siteDuration)) },
+          soundButton(site),
+          axes && byId("frequencies").content.cloneNode(true))
+      : element("p.silent.muted", {}, motif.sites.length ? "No clip" : "Not found in these recordings"),
+    axes && timeAxis(start, end));
+}
+
+const swatch = (motif) => element("span.swatch", { style: `--colour: ${motif.colour}` });
+const extent = (motif) => `${counted(motif.sites.length, "site")} in ${counted(motif.files.length, "file")}`;

@@ -1,0 +1,61 @@
+"""Runs made up for the report's tests, over audio that they write themselves."""
+
+import string
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from audiohelix.audio.files import SkippedFile
+from audiohelix.motifs.results import Alphabet, Motif, Recording, Run, Site
+
+LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
+
+
+def write_recording(folder, name, seconds=3.0, rate=16_000, channels=1, tone=1000.0):
+    """A tone over quiet noise, as 16-bit WAV."""
+    times = np.arange(round(seconds * rate)) / rate
+    noise = np.random.default_rng(0).normal(0, 0.003, (len(times), channels))
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, 0.3 * np.sin(2 * np.pi * tone * times)[:, None] + noise, rate, format="WAV")
+    return Recording(name, path, seconds)
+
+
+def make_site(file, start, end, similarity=0.8):
+    return Site(file=file, start=start, end=end, p_value=1.2e-7, similarity=similarity)
+
+
+def make_motif(rank, sites, letters=20, width=12, duration=0.5, **changes):
+    fields = {
+        "rank": rank,
+        "pwm": np.random.default_rng(rank).dirichlet(np.full(letters, 0.6 / letters), width),
+        "pwm_start": 0.0,
+        "pwm_duration": duration,
+        "duration": duration,
+        "e_value": 1e-12,
+        "significance": 8.5,
+        "chunk": "chunk-001",
+        "sites": tuple(sorted(sites, key=lambda site: (site.file, site.start))),
+    }
+    return Motif(**fields | changes)
+
+
+def make_alphabet(letters=20, band=(50, 8000)):
+    """Each letter is a peak a little higher than the one before."""
+    bands = np.linspace(0, 1, 40)
+    spectra = 30 * np.exp(-(((bands - np.linspace(0, 1, letters)[:, None]) / 0.25) ** 2))
+    return Alphabet(LETTERS[:letters], spectra - spectra.mean(axis=1, keepdims=True), np.geomspace(*band, 40))
+
+
+def make_run(recordings, motifs, letters=20, band=(50, 8000), skipped=()):
+    return Run(
+        folder=Path("unused"),
+        command="discover",
+        motifs=tuple(motifs),
+        recordings=tuple(recordings),
+        skipped=tuple(SkippedFile(*entry) for entry in skipped),
+        alphabet=make_alphabet(letters, band),
+        settings={"preset": "default", "seed": 7, "max_frequency": None},
+        versions={"meme": "5.4.1"},
+    )

@@ -7,7 +7,7 @@ Colour = tuple[int, int, int]
 PAPER: Colour = (255, 255, 255)
 INK: Colour = (28, 32, 41)
 MUTED: Colour = (93, 101, 116)
-RULE: Colour = (223, 226, 232)
+TRACK: Colour = (240, 242, 246)
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _OKLAB_TO_CONES = np.array([[1, 0.39634, 0.21580], [1, -0.10556, -0.06385], [1, -0.08948, -1.29149]])

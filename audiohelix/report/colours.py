@@ -22,7 +22,7 @@ def css(colour: Colour) -> str:
 
 def rank_colour(rank: int) -> Colour:
     """The colour of a motif, texture or group. Near ranks get hues far apart."""
-    return _from_oklch((0.55, 0.66, 0.74)[(rank - 1) // 5 % 3], 0.15, 4.5 + (rank - 1) * _GOLDEN_ANGLE)
+    return _from_oklch((0.57, 0.66, 0.47)[(rank - 1) // 5 % 3], 0.15, 4.5 + (rank - 1) * _GOLDEN_ANGLE)
 
 
 def letter_colours(spectra: np.ndarray) -> list[Colour]:

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,8 @@ import numpy as np
 import soxr
 
 from audiohelix.audio.clips import write_clip
-from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.mixing import mix_to_mono
+from audiohelix.audio.reader import probe, read_excerpts
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.report.spectrogram import Band, draw_spectrogram
@@ -19,8 +20,9 @@ logger = logging.getLogger(__name__)
 
 _BROWSER_RATES = range(8_000, 96_001)
 _PREVIEW_RATE = 48_000
-_PICTURE_SIZE = (400, 128)
-_BATCH_SECONDS = 60
+_PICTURE_SIZE = (320, 128)
+_QUIET_PEAK = 0.03
+_BATCH_SAMPLES = 1 << 25
 
 
 @dataclass(frozen=True)
@@ -52,51 +54,51 @@ def listening_speed(band: Band) -> float:
 def write_excerpts(spans: Sequence[Span], band: Band, folder: Path) -> dict[Span, Excerpt]:
     """Write under `clips/`, `spectrograms/` and `previews/`. Spans that cannot be read are left out."""
 
-    def write_batch(batch: list[Span]) -> dict[Span, Excerpt]:
+    def write_from(path: Path) -> dict[Span, Excerpt]:
+        excerpts = {}
         try:
-            sounds, rate = read_excerpts(batch[0].path, [(span.start, span.end) for span in batch])
+            for batch in _batches(path, by_file[path]):
+                sounds, rate = read_excerpts(path, [(span.start, span.end) for span in batch])
+                for span, samples in zip(batch, sounds, strict=True):
+                    if len(samples):
+                        excerpts[span] = _write_excerpt(span.name, samples, rate, band, folder)
         except InputError as error:
-            logger.warning("No clips from %s", error)
-            return {}
-        return {
-            span: _write_excerpt(span.name, samples, rate, band, folder)
-            for span, samples in zip(batch, sounds, strict=True)
-            if len(samples)
-        }
+            logger.warning("Clips are missing. %s", error)
+        return excerpts
 
-    (folder / "clips").mkdir(parents=True, exist_ok=True)
-    batches = map_on_cores(write_batch, list(_batches(spans)), "Cutting clips")
-    return {span: excerpt for batch in batches for span, excerpt in batch.items()}
-
-
-def _batches(spans: Sequence[Span]) -> Iterator[list[Span]]:
-    """Spans of one file in order of time, few enough to hold in memory."""
     by_file = defaultdict(list)
     for span in sorted(spans, key=lambda span: span.start):
         by_file[span.path].append(span)
-    for of_file in by_file.values():
-        batch, seconds = [], 0.0
-        for span in of_file:
-            batch.append(span)
-            seconds += span.end - span.start
-            if seconds >= _BATCH_SECONDS or span is of_file[-1]:
-                yield batch
-                batch, seconds = [], 0.0
+    (folder / "clips").mkdir(parents=True, exist_ok=True)
+    written = map_on_cores(write_from, list(by_file), "Cutting clips")
+    return {span: excerpt for of_file in written for span, excerpt in of_file.items()}
+
+
+def _batches(path: Path, spans: list[Span]) -> list[list[Span]]:
+    """As few as memory allows, because a lossy file is decoded from its start for each."""
+    seconds = np.cumsum([span.end - span.start for span in spans])
+    if seconds[-1] < 30:
+        return [spans]
+    info = probe(path)
+    batches = defaultdict(list)
+    for span, samples in zip(spans, seconds * info.rate * info.channels, strict=True):
+        batches[samples // _BATCH_SAMPLES].append(span)
+    return list(batches.values())
 
 
 def _write_excerpt(name: str, samples: np.ndarray, rate: int, band: Band, folder: Path) -> Excerpt:
     clip = sound = f"clips/{name}.wav"
     write_clip(folder / clip, samples, rate)
 
-    # A mix would lose two channels in opposite phase.
-    loudest = samples[:, np.einsum("ij,ij->j", samples, samples).argmax()]
+    mono = np.concatenate(list(mix_to_mono([samples], rate, samples.shape[1])))
+    peak = np.abs(mono).max()
     speed = listening_speed(band)
-    if speed != 1 or rate not in _BROWSER_RATES or samples.shape[1] > 2:
+    if speed != 1 or rate not in _BROWSER_RATES or samples.shape[1] > 2 or 0 < peak < _QUIET_PEAK:
         sound = f"previews/{name}.wav"
-        preview = soxr.resample(loudest, rate * speed, _PREVIEW_RATE)
+        preview = soxr.resample(mono / (2 * peak or 1), rate * speed, _PREVIEW_RATE)
         write_clip(folder / sound, preview[:, None], _PREVIEW_RATE)
 
     picture = f"spectrograms/{name}.jpg"
     (folder / picture).parent.mkdir(parents=True, exist_ok=True)
-    draw_spectrogram(loudest, rate, band, _PICTURE_SIZE).save(folder / picture, quality=85)
+    draw_spectrogram(mono, rate, band, _PICTURE_SIZE).save(folder / picture, quality=85)
     return Excerpt(clip, sound, picture)

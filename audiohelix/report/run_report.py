@@ -32,7 +32,9 @@ def warm_up() -> None:
 
 def write_report(run: Run, folder: Path) -> None:
     """Write `report.html` and all that it links to. The links are relative, so the folder can move."""
-    band = _band(run.alphabet)
+    if run.motifs:
+        warm_up()
+    band = Band.spanning(run.alphabet.frequencies)
     paths = {recording.file: recording.path for recording in run.recordings}
     spans = [_spans_to_cut(motif, paths) for motif in run.motifs]
     excerpts = write_excerpts([span for of_motif in spans for span in of_motif.values()], band, folder)
@@ -53,15 +55,12 @@ def write_report(run: Run, folder: Path) -> None:
         speed=listening_speed(band),
         legend=_legend(run.alphabet, band),
         logo_plot=logo_plot,
+        most_bits=math.log2(len(run.alphabet.letters)),
         data={
             "files": [[recording.file, round(recording.duration, 3)] for recording in run.recordings],
             "motifs": motifs,
         },
     )
-
-
-def _band(alphabet: Alphabet) -> Band:
-    return Band(float(alphabet.frequencies.min()), float(alphabet.frequencies.max()))
 
 
 def _title(run: Run) -> str:

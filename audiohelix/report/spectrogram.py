@@ -22,6 +22,10 @@ class Band:
     low: float
     high: float
 
+    @classmethod
+    def spanning(cls, frequencies: np.ndarray) -> "Band":
+        return cls(float(frequencies.min()), float(frequencies.max()))
+
     def position(self, frequency: np.ndarray | float) -> np.ndarray:
         """0 at the bottom of the band and 1 at the top."""
         knee = self.high / 10

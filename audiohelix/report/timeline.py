@@ -49,7 +49,7 @@ def draw_timeline(
         draw_text(picture, left - 10, y + _BAR_HEIGHT / 2, label, "rm", INK)
         pen.rectangle((left, y, left + width, y + _BAR_HEIGHT), TRACK)
         for span in lane.spans:
-            start, end = (left + round(width * time / duration) for time in span)
+            start, end = (left + round(width * min(1, time / duration)) for time in span)
             pen.rectangle((start, y, max(end, start + 1), y + _BAR_HEIGHT), lane.colour)
 
     draw_time_axis(picture, (left, top, left + width, bottom), 0, duration)

@@ -21,7 +21,9 @@ function motifFigure(motif, site, { axes }) {
   const logo = element("img", { loading: "lazy", src: motif.logo, alt: `Logo of ${motif.name}` });
 
   return element("div.figure", {},
-    element("div.logo", { style: !enlarged && between(left, right) }, logo),
+    element("div.plot", { style: !enlarged && between(left, right) },
+      element("div.logo", {}, logo),
+      axes && byId("bits").content.cloneNode(true)),
     element("div.funnel", { style: enlarged ? funnel : "visibility: hidden" }),
     site
       ? element("div.plot", { style: between(share(0), share(siteDuration)) },

@@ -53,7 +53,7 @@ function stageCaption(motif, site) {
     site && element("span.name", {}, siteName(site)),
     element("span.rest"),
     site && element("a", { href: site.excerpt.clip, download: "" }, "Clip"),
-    element("a", { href: motif.logo }, "Logo in bits"));
+    element("a", { href: motif.logo }, "Logo"));
 }
 
 function siteTile(site, choose) {

@@ -1,17 +1,15 @@
 // Where the motifs fall in each file. A closed timeline is one strip; an open one has a lane for each motif.
 // Strips are canvases, because one file can hold tens of thousands of sites.
+const ROW_HEIGHT = 18;
+
 function strip(file, sites) {
-  const canvas = element("canvas.strip", { role: "img", "aria-label": `${counted(sites.length, "site")} in ${file.name}` });
   const { rows, rowOf } = packInRows(sites);
-  canvas.width = innerWidth < 640 ? 700 : 1800;
-  canvas.height = rows * 10;
-  canvas.style.height = `${Math.max(20, rows * 9)}px`;
-  const pen = canvas.getContext("2d");
-  const scale = canvas.width / file.duration;
-  for (const site of sites.toSorted((one, other) => other.motif.rank - one.motif.rank)) {
-    pen.fillStyle = site.motif.colour;
-    pen.fillRect(Math.round(site.start * scale), rowOf.get(site) * 10, Math.max(3, Math.round((site.end - site.start) * scale) - 1), rows > 1 ? 9 : 10);
-  }
+  const canvas = element("canvas.strip", {
+    role: "img",
+    "aria-label": `${counted(sites.length, "site")} in ${file.name}`,
+    style: `height: ${rows * ROW_HEIGHT}px`,
+  });
+  new ResizeObserver(() => paintStrip(canvas, file, sites, rowOf)).observe(canvas);
 
   function siteUnder(event) {
     const time = (event.offsetX / canvas.clientWidth) * file.duration;
@@ -32,6 +30,24 @@ function strip(file, sites) {
     location.hash = `${site.motif.link}/${site.index}`;
   });
   return canvas;
+}
+
+function paintStrip(canvas, file, sites, rowOf) {
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const scale = canvas.clientWidth / file.duration;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, { font: "bold 11px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  // The best motifs come last, so that they stay on top.
+  for (const site of sites.toReversed()) {
+    const [left, top] = [Math.round(site.start * scale), rowOf.get(site) * ROW_HEIGHT];
+    const width = Math.max(2, Math.round((site.end - site.start) * scale) - 1);
+    pen.fillStyle = site.motif.colour;
+    pen.fillRect(left, top + 1, width, ROW_HEIGHT - 2);
+    pen.fillStyle = "#fff";
+    if (width > 4 + 8 * String(site.motif.rank).length) pen.fillText(site.motif.rank, left + width / 2, top + ROW_HEIGHT / 2 + 1);
+  }
 }
 
 // Sites that overlap go in different rows, as far as a few rows allow.

@@ -1,0 +1,75 @@
+"""What a report writes beside its page."""
+
+import numpy as np
+import pytest
+import soundfile
+from PIL import Image
+
+from audiohelix.report.run_report import write_report
+from tests.report.runs import make_motif, make_run, make_site, write_recording
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_a_clip_is_the_original_samples(tmp_path):
+    recording = write_recording(tmp_path, "bat.wav", 1, rate=384_000, channels=3)
+    write_report(make_run([recording], [make_motif(1, [make_site("bat.wav", 0.25, 0.75)])]), tmp_path / "run")
+
+    clip, rate = soundfile.read(tmp_path / "run/clips/motif-001/01_bat_0.25s.wav")
+
+    assert rate == 384_000
+    np.testing.assert_array_equal(clip, soundfile.read(recording.path)[0][96_000:288_000])
+
+
+def test_clips_are_capped_to_the_most_similar_sites_of_every_file(tmp_path):
+    recordings = [write_recording(tmp_path, name) for name in ("many.wav", "one.wav")]
+    sites = [make_site("many.wav", step / 10, step / 10 + 0.1, 0.5 + step / 100) for step in range(25)]
+    motif = make_motif(1, [*sites, make_site("one.wav", 0, 0.1, 0.1)], duration=0.1)
+    write_report(make_run(recordings, [motif]), tmp_path / "run")
+
+    names = sorted(path.name for path in (tmp_path / "run/clips/motif-001").iterdir())
+
+    assert names[:11] == [f"{number:02d}_many_{(25 - number) / 10:.2f}s.wav" for number in range(1, 12)]
+    assert names[11:] == ["12_one_0.00s.wav"]
+
+
+def test_a_long_motif_gets_few_clips_but_whole_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr("audiohelix.report.excerpts._BATCH_SAMPLES", 1 << 20)
+    recording = write_recording(tmp_path, "a.wav", 100, rate=8000)
+    motif = make_motif(1, [make_site("a.wav", start, start + 90) for start in range(6)], duration=90)
+    write_report(make_run([recording], [motif]), tmp_path / "run")
+    assert [soundfile.info(path).duration for path in (tmp_path / "run/clips").rglob("*.wav")] == [90] * 3
+
+
+def test_a_faint_site_is_turned_up_for_listening_only(tmp_path):
+    recording = write_recording(tmp_path, "a.wav", tone=0)
+    write_report(make_run([recording], [make_motif(1, [make_site("a.wav", 0, 0.5)])]), tmp_path / "run")
+    clip, preview = (
+        np.abs(soundfile.read(tmp_path / "run" / kind / "motif-001/01_a_0.00s.wav")[0]).max()
+        for kind in ("clips", "previews")
+    )
+    assert clip < 0.02
+    assert preview == pytest.approx(0.5, abs=0.1)
+
+
+def test_a_recording_that_has_gone_costs_only_its_clips(tmp_path, caplog):
+    kept, gone = (write_recording(tmp_path, name) for name in ("kept.wav", "gone.wav"))
+    gone.path.unlink()
+    motif = make_motif(1, [make_site("gone.wav", 0, 0.5), make_site("kept.wav", 0, 0.5)])
+    write_report(make_run([kept, gone], [motif]), tmp_path / "run")
+    assert [path.name for path in (tmp_path / "run/clips").rglob("*.wav")] == ["02_kept_0.00s.wav"]
+    assert "gone.wav" in caplog.text
+
+
+@pytest.mark.parametrize(("letters", "width"), [(3, 4), (62, 300)])
+def test_the_same_run_gives_the_same_bytes_and_no_path_of_this_machine(tmp_path, letters, width):
+    motif = make_motif(1, [make_site("a.wav", 0, 0.5)], letters, width)
+    run = make_run([write_recording(tmp_path, "a.wav")], [motif], letters)
+    write_report(run, tmp_path / "one")
+    write_report(run, tmp_path / "two")
+    assert contents(tmp_path / "one") == contents(tmp_path / "two")
+    assert str(tmp_path) not in (tmp_path / "one/report.html").read_text(encoding="utf-8")
+    with Image.open(tmp_path / "one/logos/motif-001.png") as logo:
+        assert np.asarray(logo.convert("HSV"))[..., 1].mean() > 20

@@ -1,0 +1,45 @@
+"""The fine pattern of a sound: what is left of its spectrogram without loudness, tone colour and drones.
+
+Two takes of one sound keep this pattern through other microphones and under other sound.
+"""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+CONTEXT = 8
+"""A frame depends on at most this many frames on each side."""
+STEPS = 20
+"""Values are small integers: this many stand for the strength of an ordinary frame."""
+
+_COLOUR_BANDS = 15
+_STEADY_FRAMES = 5
+_LEAST_CONTRAST = 0.3  # dB squared. Frames well below it stay near zero instead of being amplified.
+
+
+def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
+    """Frames x bands as int8, from mel spectra in dB. `peak` is the recording's highest dB."""
+    levels = _raise_valleys(spectra - np.float32(peak))
+    levels -= uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
+    levels -= _steady_part(levels)
+    levels *= STEPS / np.sqrt(np.mean(levels**2, axis=1, keepdims=True) + _LEAST_CONTRAST)
+    return np.clip(np.rint(levels), -127, 127).astype(np.int8)
+
+
+def _raise_valleys(levels: np.ndarray) -> np.ndarray:
+    """Other sound fills the valleys first, so only what stands above a floor may count."""
+    root = np.exp(levels * np.float32(np.log(10) / 40))
+    power = np.square(np.square(root))
+    # A mean of fourth roots, so that a rumble in a few bands does not bury all the others.
+    floor = 0.3 * root.mean(axis=1) ** 4 + 1e-6 * power.max(axis=1) + 1e-9
+    return 10 * np.log10(power + maximum_filter1d(floor, 13)[:, None])
+
+
+def _steady_part(levels: np.ndarray) -> np.ndarray:
+    """What both the moments before and the moments after hold.
+
+    A plain running mean would leave a negative echo on either side of each sound, and so widen it.
+    """
+    half = _STEADY_FRAMES // 2
+    before = uniform_filter1d(levels, _STEADY_FRAMES, axis=0, origin=half)
+    after = uniform_filter1d(levels, _STEADY_FRAMES, axis=0, origin=-half)
+    return np.clip(0, np.minimum(before, after), np.maximum(before, after))

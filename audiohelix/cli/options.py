@@ -51,6 +51,29 @@ def runner(command: Command) -> Command:
     return where(scheduler(command))
 
 
+def band(command: Command) -> Command:
+    low = click.option("--min-frequency", type=float, metavar="HZ", help="Ignore sound below this.")
+    high = click.option(
+        "--max-frequency", type=float, metavar="HZ", help="Ignore sound above this.  [default: 10000]"
+    )
+    return low(high(command))
+
+
+def coding(command: Command) -> Command:
+    """How sound becomes letters."""
+    kind = click.option(
+        "--dictionary",
+        type=click.Choice(["kmeans", "nmf", "pca"]),
+        help="How the letters' sounds are learned.",
+    )
+    atoms = click.option("--atoms", type=int, metavar="K", help="How many sounds the dictionary has.")
+    layers = click.option("--layers", type=int, metavar="N", help="How many of them describe each frame.")
+    metasymbols = click.option(
+        "--metasymbols/--no-metasymbols", default=None, help="Write a frame's layers as one letter."
+    )
+    return kind(atoms(layers(metasymbols(command))))
+
+
 preset = click.option(
     "--preset",
     type=click.Choice(["default", "paper"]),

@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from audiohelix.audio.files import SkippedFile
+from audiohelix.motifs import notebook
+
+if TYPE_CHECKING:
+    import pandas
+
+SITE_COLUMNS = ("motif", "file", "start", "end", "p_value", "similarity")
 
 
 @dataclass(frozen=True)
@@ -20,6 +26,11 @@ class Site:
     """The chance that the background gives letters which fit the motif's PWM as well."""
     similarity: float
     """How like the motif's other sites it sounds, from -1 to 1."""
+    path: Path = field(default=Path(), repr=False, compare=False)
+    """Where the recording was when it was searched."""
+
+    def _repr_html_(self) -> str:
+        return notebook.player(self.path, self.file, self.start, self.end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,13 @@ class Motif:
     """The MEME job that found it."""
     sites: tuple[Site, ...] = field(repr=False)
     """In order of file and time."""
+    logo: Path = field(default=Path(), repr=False)
+    """Its sequence logo, a PNG in the run's folder."""
+
+    def _repr_html_(self) -> str:
+        typical = max(self.sites, key=lambda site: site.similarity, default=None)
+        caption = f"Motif {self.rank}: {self.duration:.2f} s, {len(self.sites)} sites"
+        return notebook.picture(self.logo, caption) + (typical._repr_html_() if typical else "")
 
 
 @dataclass(frozen=True)
@@ -51,6 +69,8 @@ class Recording:
     file: str
     path: Path
     duration: float
+    rate: int = 0
+    """Its own sample rate, in Hz."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,3 +96,27 @@ class Run:
     alphabet: Alphabet = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
     versions: dict[str, str] = field(repr=False)
+
+    @property
+    def report(self) -> Path:
+        """The page to open in a browser."""
+        return self.folder / "report.html"
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row for each site, with the columns of `sites.csv`."""
+        import pandas
+
+        types = dict(zip(SITE_COLUMNS, (int, str, float, float, float, float), strict=True))
+        return pandas.DataFrame(site_rows(self), columns=list(SITE_COLUMNS)).astype(types)
+
+
+def site_rows(run: Run) -> list[tuple[int, str, float, float, float, float]]:
+    return [
+        (motif.rank, site.file, site.start, site.end, site.p_value, site.similarity)
+        for motif in run.motifs
+        for site in motif.sites
+    ]
+
+
+def logo_name(rank: int) -> str:
+    return f"logos/motif-{rank:03d}.png"

@@ -1,0 +1,72 @@
+"""`discover`: the motifs of a library or a long recording."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import partial
+
+from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.motifs.discovery import discover_motifs
+from audiohelix.motifs.results import Run
+from audiohelix.motifs.settings import Preset, Settings
+from audiohelix.sequencing.dictionary import DictionaryKind
+
+
+def discover(
+    audio: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    preset: Preset = "default",
+    min_duration: float | None = None,
+    max_duration: float | None = None,
+    min_sites: int = 2,
+    min_frequency: float | None = None,
+    max_frequency: float | None = None,
+    max_motifs: int = 50,
+    dictionary: DictionaryKind | None = None,
+    atoms: int | None = None,
+    layers: int | None = None,
+    metasymbols: bool | None = None,
+    seed: int = 0,
+    runner: RunnerName | None = None,
+    scheduler: str | None = None,
+) -> Run:
+    """Find the sounds that repeat in `audio`, and write tables, logos, clips and a report to `output`.
+
+    Args:
+        audio: A folder or a file, or several.
+        output: A new or empty folder, or that of an earlier run, which is replaced.
+        preset: "paper" is the published method with its settings.
+        min_duration: The shortest motif, in seconds. 0.2 by default, and less for ultrasound.
+        max_duration: The longest motif, in seconds. Longer repeats are cut to it.
+        min_sites: How often a sound must occur.
+        min_frequency: The bottom of the band to listen to, in Hz.
+        max_frequency: Its top: 10,000 by default, or six times `min_frequency` if that is more.
+        max_motifs: How many motifs to report at most.
+        dictionary: How the sounds that letters stand for are learned.
+        atoms: How many of them.
+        layers: How many of them describe each frame, strongest first.
+        metasymbols: Write a frame's layers as one letter.
+        seed: The same input and seed give the same result.
+        runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
+        scheduler: The address of a Dask cluster other than the compose service.
+
+    Raises:
+        InputError: The audio, the output folder or a setting cannot be used.
+        ToolError: A binary, container or worker is missing or failed.
+    """
+    settings = Settings(
+        preset=preset,
+        min_duration=min_duration,
+        max_duration=max_duration,
+        min_sites=min_sites,
+        min_frequency=min_frequency,
+        max_frequency=max_frequency,
+        max_motifs=max_motifs,
+        dictionary=dictionary,
+        atoms=atoms,
+        layers=layers,
+        metasymbols=metasymbols,
+        seed=seed,
+    )
+    method = partial(discover_motifs, settings)
+    return make_run("discover", method, audio, output, asdict(settings), runner, scheduler)

@@ -1,0 +1,52 @@
+"""What `discover`, `events` and `scan` do alike: find the audio, run a method, store and report the result."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+from audiohelix.audio.files import AudioFile, SkippedFile, find_audio
+from audiohelix.common.output import Output, claim_output
+from audiohelix.common.version import __version__
+from audiohelix.motifs.findings import Findings
+from audiohelix.motifs.results import Alphabet, Run
+from audiohelix.motifs.store import save_run
+from audiohelix.report.run_report import write_report
+from audiohelix.runners.base import Runner
+from audiohelix.runners.choose import open_runner
+
+PathLike = str | os.PathLike[str]
+RunnerName = Literal["local", "docker", "dask"]
+Method = Callable[[Sequence[AudioFile], Sequence[SkippedFile], Runner, Output], Findings]
+
+
+def make_run(
+    command: str,
+    method: Method,
+    audio: PathLike | Iterable[PathLike],
+    output: PathLike,
+    settings: dict[str, Any],
+    runner: RunnerName | None,
+    scheduler: str | None,
+    alphabet: Alphabet | None = None,
+) -> Run:
+    sources = [Path(audio)] if isinstance(audio, str | os.PathLike) else [Path(each) for each in audio]
+    files, skipped = find_audio(sources)
+    folder = Path(output)
+    with claim_output(folder, sources) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
+        findings = method(files, skipped, jobs, claimed)
+        libraries = {name: version(name) for name in ("numpy", "librosa", "scikit-learn")}
+        run = Run(
+            folder=folder,
+            command=command,
+            motifs=findings.motifs(folder),
+            recordings=findings.library.recordings,
+            skipped=findings.library.skipped,
+            alphabet=alphabet or findings.alphabet(),
+            settings=settings,
+            versions={"audiohelix": __version__, **jobs.versions, **libraries},
+        )
+        save_run(run, findings, claimed.draft)
+        write_report(run, claimed.draft)
+    return run

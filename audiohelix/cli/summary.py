@@ -1,0 +1,35 @@
+"""The few lines with which `discover`, `events` and `scan` end."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from audiohelix.motifs.results import Run
+
+SHOWN = 10
+
+
+def print_summary(run: "Run", nothing: str) -> None:
+    """`nothing` opens the sentence that stands where there are no sites."""
+    motifs = [motif for motif in run.motifs if motif.sites]
+    seconds = sum(recording.duration for recording in run.recordings)
+    length = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:,.0f} min"
+    searched = f"in {_counted(len(run.recordings), 'file')} ({length})"
+    if not motifs:
+        click.echo(f"{nothing} {searched}.")
+    else:
+        sites = sum(len(motif.sites) for motif in motifs)
+        click.echo(f"Found {_counted(len(motifs), 'motif')} with {_counted(sites, 'site')} {searched}.\n")
+        click.echo("motif  seconds  sites  files")
+        for motif in motifs[:SHOWN]:
+            files = len({site.file for site in motif.sites})
+            click.echo(f"{motif.rank:5}  {motif.duration:7.2f}  {len(motif.sites):5}  {files:5}")
+        click.echo(f"and {len(motifs) - SHOWN} more\n" if len(motifs) > SHOWN else "")
+    if run.skipped:
+        click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")
+    click.echo(f"Report: {click.format_filename(run.report)}")
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -1,0 +1,56 @@
+"""A motif while it is being worked on, in frames. `results.py` has its finished form, in seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+HIT = np.dtype(
+    [("file", np.int64), ("start", np.int64), ("speed", np.int64), ("similarity", float), ("p_value", float)]
+)
+"""One occurrence. `speed` counts steps of `matching.SPEED_STEP` by which it is faster than its motif."""
+
+
+def make_hits(files: ArrayLike, starts: ArrayLike, p_values: ArrayLike = 1.0) -> np.ndarray:
+    hits = np.zeros(np.shape(files), HIT)
+    hits["file"], hits["start"], hits["p_value"] = files, starts, p_values
+    return hits
+
+
+def moved(hits: np.ndarray, frames: int) -> np.ndarray:
+    hits = hits.copy()
+    hits["start"] += frames
+    return hits
+
+
+def apart(hits: np.ndarray, distance: int) -> np.ndarray:
+    """The indices of hits that start at least `distance` from each other. Earlier entries win."""
+    taken: dict[tuple[int, int], int] = {}
+    kept = []
+    for index, (file, start) in enumerate(zip(hits["file"].tolist(), hits["start"].tolist(), strict=True)):
+        cell = start // distance
+        near = (taken.get((file, other)) for other in (cell - 1, cell, cell + 1))
+        if all(other is None or abs(other - start) >= distance for other in near):
+            taken[file, cell] = start
+            kept.append(index)
+    return np.array(kept, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    pwm: np.ndarray
+    e_value: float
+    site_count: int
+    """The number of sites behind the PWM."""
+    chunk: str
+    hits: np.ndarray
+    length: int
+    pwm_offset: int = 0
+    """Frames from a hit's start to the PWM's first column."""
+    template: np.ndarray | None = None
+    """The mean features of its sites, `length` x features."""
+    min_similarity: float = -1.0
+    """What a new site needs against the template."""
+    max_p_value: float = 1.0
+    """What a new site needs against the PWM."""
+    significance: float | None = None

@@ -1,0 +1,108 @@
+"""What a user may ask of `discover`, in seconds and Hz, and the frames and bands that follow from it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import scipy.fft
+
+from audiohelix.audio.features import NOMINAL_RATE, Analysis
+from audiohelix.common.errors import InputError
+from audiohelix.sequencing.dictionary import Coding, DictionaryKind
+
+Preset = Literal["default", "paper"]
+
+MOST_MOTIFS = 1000
+LOWEST_FREQUENCY, HIGHEST_FREQUENCY = 10.0, 500_000.0
+SHORTEST_DURATION = 0.002
+SHORTEST_FRAMES = 5
+"""A motif has at least this many frames, so shorter sounds need finer ones."""
+
+_LOW, _HIGH, _BANDS, _HOP = 40.0, 10_000.0, 128, 0.04
+_FEWEST_BANDS = 16
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None leaves a choice to the preset."""
+
+    preset: Preset = "default"
+    min_duration: float | None = None
+    max_duration: float | None = None
+    min_sites: int = 2
+    min_frequency: float | None = None
+    max_frequency: float | None = None
+    max_motifs: int = 50
+    dictionary: DictionaryKind | None = None
+    atoms: int | None = None
+    layers: int | None = None
+    metasymbols: bool | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.preset not in ("default", "paper"):
+            raise InputError(f"The preset is 'default' or 'paper', not {self.preset!r}.")
+        _check("shortest duration", self.min_duration, SHORTEST_DURATION, 86_400)
+        _check("longest duration", self.max_duration, self.min_duration or SHORTEST_DURATION, 86_400)
+        _check("fewest number of sites", self.min_sites, 2, 10**9)
+        _check("highest frequency", self.max_frequency, LOWEST_FREQUENCY, HIGHEST_FREQUENCY)
+        _check("lowest frequency", self.min_frequency, 0, self.max_frequency or HIGHEST_FREQUENCY)
+        _check("number of motifs", self.max_motifs, 1, MOST_MOTIFS)
+        _check("seed", self.seed, 0, 2**31 - 1)
+
+    def coding(self, max_letters: int) -> Coding:
+        kind = self.dictionary or "kmeans"
+        if self.metasymbols or kind != "kmeans":
+            atoms = 3 if self.metasymbols else 12
+        else:
+            atoms = 20 if self.preset == "paper" else max_letters - ((self.layers or 1) > 1)
+        atoms = atoms if self.atoms is None else self.atoms
+        layers = (atoms if self.metasymbols else 1) if self.layers is None else self.layers
+        coding = Coding(kind, atoms, layers, bool(self.metasymbols))
+        if coding.letter_count > max_letters:
+            raise InputError(f"That makes {coding.letter_count} letters, and this MEME takes {max_letters}.")
+        return coding
+
+    def analysis(self) -> Analysis:
+        high = self.max_frequency or min(max(_HIGH, 6 * (self.min_frequency or 0)), HIGHEST_FREQUENCY)
+        low = high * _LOW / _HIGH if self.min_frequency is None else self.min_frequency
+        rate = round(high * NOMINAL_RATE / _HIGH)
+        # Ultrasound is quick and infrasound is slow.
+        seconds = _HOP * min(1, 20_000 / high) * max(1, math.sqrt(2000 / high))
+        seconds = min(seconds, (self.min_duration or 1e9) / SHORTEST_FRAMES, (self.max_duration or 1e9) / 10)
+        if self.preset == "paper":
+            hop = max(1, round(rate * min(seconds, 0.02)))
+            window, most_bands, taper = 2 * hop, 40, "blackman"
+        else:
+            hop = max(1, round(rate * seconds))
+            window, most_bands, taper = scipy.fft.next_fast_len(round(2.32 * hop), real=True), _BANDS, "hann"
+        bands = _band_count(low * NOMINAL_RATE / rate, high * NOMINAL_RATE / rate, window, most_bands)
+        if bands < _FEWEST_BANDS:
+            raise InputError(
+                f"The band from {low:g} to {high:g} Hz is too narrow for sounds this short. "
+                "Widen the band, or raise the durations."
+            )
+        return Analysis(rate, window, hop, bands, float(low), float(high), taper)
+
+    def frame_limits(self, analysis: Analysis) -> tuple[int, int]:
+        """The fewest and the most frames of a motif."""
+        fewest = max(SHORTEST_FRAMES, math.ceil((self.min_duration or 0) / analysis.hop_seconds - 1e-6))
+        most = math.floor((self.max_duration or 86_400) / analysis.hop_seconds + 1e-6)
+        return min(fewest, most), most
+
+
+def _check(name: str, value: float | None, least: float, most: float) -> None:
+    if value is not None and not least <= value <= most:
+        raise InputError(f"The {name} must be from {least:,} to {most:,}, not {value}.")
+
+
+def _band_count(low: float, high: float, window: int, most: int) -> int:
+    """Bands about as dense as the full range has them, but none narrower than a bin of the spectrum."""
+    span = _mel(high) - _mel(low)
+    wanted = max(32, round(most * span / (_mel(_HIGH) - _mel(_LOW))))
+    return min(wanted, most, math.floor(span / (_mel(low + NOMINAL_RATE / window) - _mel(low))))
+
+
+def _mel(hertz: float) -> float:
+    # librosa has this too, but importing it would hold up every error message by a second.
+    return 0.015 * hertz if hertz < 1000 else 15 + 27 * math.log(hertz / 1000, 6.4)

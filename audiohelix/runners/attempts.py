@@ -20,9 +20,9 @@ class Attempt:
     result: JobResult
 
 
-def run_with_retry(job: Job, attempt: Callable[[Job], Attempt]) -> JobResult:
+def run_with_retry(job: Job, attempt: Callable[[], Attempt]) -> JobResult:
     for _ in range(TRIES):
-        outcome = attempt(job)
+        outcome = attempt()
         fault = _fault(job, outcome)
         if not fault:
             return outcome.result

@@ -2,45 +2,51 @@
 
 import subprocess
 import tempfile
-from collections.abc import Sequence
+import time
+from collections.abc import Callable
 from pathlib import Path
 
+from audiohelix.common.errors import ToolError
 from audiohelix.common.parallel import core_count
 from audiohelix.runners.attempts import Attempt, run_with_retry
-from audiohelix.runners.base import Finished, on_threads
-from audiohelix.suite.binaries import describe, require_binaries
+from audiohelix.suite.binaries import Toolset, describe, require_binaries
 from audiohelix.suite.jobs import Job, JobResult
 from audiohelix.suite.scratch import Scratch
 
-LONGEST_WAIT = 2e6
-"""In seconds. `poll` takes no more."""
+CHECK_SECONDS = 0.5
 
 
 class LocalBackend:
     def __init__(self) -> None:
         self._paths = require_binaries()
-        self.toolset = describe(self._paths)
+        self.toolsets = [describe(self._paths)]
+        self.slots = core_count()
         self._scratch = Scratch()
 
-    def execute(self, jobs: Sequence[Job]) -> Finished:
-        return on_threads(self.run, jobs, core_count())
+    def run(self, job: Job, abandoned: Callable[[], bool] = lambda: False) -> tuple[JobResult, Toolset]:
+        """The process is killed once `abandoned` says that no one waits for it."""
+        return run_with_retry(job, lambda: self._attempt(job, abandoned)), self.toolsets[0]
 
-    def run(self, job: Job) -> JobResult:
-        return run_with_retry(job, self._attempt)
-
-    def close(self) -> None:
+    def stop(self) -> None:
         self._scratch.close()
 
-    def _attempt(self, job: Job) -> Attempt:
+    def _attempt(self, job: Job, abandoned: Callable[[], bool]) -> Attempt:
         with tempfile.TemporaryDirectory(dir=self._scratch.folder, ignore_cleanup_errors=True) as temporary:
             folder = Path(temporary)
             for name, content in job.inputs.items():
                 (folder / name).write_bytes(content)
+            deadline = time.monotonic() + job.time_limit
             with self._scratch.start([self._paths[job.tool], *job.args], folder) as process:
-                try:
-                    stdout, stderr = process.communicate(timeout=min(job.time_limit, LONGEST_WAIT))
-                except subprocess.TimeoutExpired as hung:
-                    process.kill()
-                    return Attempt(None, hung.stderr or b"", JobResult(b"", {}))
+                while True:
+                    try:
+                        stdout, stderr = process.communicate(timeout=CHECK_SECONDS)
+                        break
+                    except subprocess.TimeoutExpired as running:
+                        if abandoned():
+                            process.kill()
+                            raise ToolError(f"The job '{job.name}' was called off.") from None
+                        if time.monotonic() > deadline:
+                            process.kill()
+                            return Attempt(None, running.stderr or b"", JobResult(b"", {}))
             files = {name: (folder / name).read_bytes() for name in job.outputs if (folder / name).exists()}
             return Attempt(process.returncode, stderr, JobResult(stdout, files))

@@ -8,15 +8,16 @@ import zlib
 from pathlib import Path
 
 from audiohelix.common.storage import write_atomically
+from audiohelix.suite.binaries import Toolset
 from audiohelix.suite.jobs import Job, JobResult
 
 FORMAT = 1
 """Part of each key, so that a result in another format is never looked up."""
 
 
-def job_key(job: Job, binary_checksum: str) -> str:
+def job_key(job: Job, toolset: Toolset) -> str:
     inputs = {name: hashlib.sha256(content).hexdigest() for name, content in job.inputs.items()}
-    facts = [FORMAT, job.tool, binary_checksum, job.args, inputs, job.outputs]
+    facts = [FORMAT, job.tool, toolset.checksums[job.tool], job.args, inputs, job.outputs]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 

@@ -50,11 +50,15 @@ def find_binaries() -> dict[str, Path]:
     return {tool: path for tool, path in found.items() if path}
 
 
+def missing_binaries() -> list[str]:
+    found = find_binaries()
+    return [tool for tool in TOOLS if tool not in found]
+
+
 def require_binaries() -> dict[str, Path]:
-    paths = find_binaries()
-    if missing := [tool for tool in TOOLS if tool not in paths]:
+    if missing := missing_binaries():
         raise ToolError(f"These binaries are missing: {', '.join(missing)}. Run `audiohelix setup`.")
-    return paths
+    return find_binaries()
 
 
 def describe(paths: Mapping[str, Path]) -> Toolset:

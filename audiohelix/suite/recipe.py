@@ -38,6 +38,8 @@ PATCHES: tuple[tuple[str, str, str | Callable[[re.Match[str]], str]], ...] = (
     # Logos and the HTML page need files that the archive lacks, and without them a good run exits 1.
     ("src/display.c", r"^ +CL_create1\(.*?\);$", ""),
     ("src/meme.c", r"^ +// generate HTML$.*?(?=^  } // !no_print)", ""),
+    # Skip adding zeros for the letters that a column lacks: the same sums, a quarter sooner.
+    ("src/subseq7.c", r"^(?=\t  double f = wN \? counts\[i\]\[j\])", "if (wN && !counts[i][j]) continue;\n"),
     # Keep the name of this machine out of meme.xml.
     ("configure", r'(?<=#define HOSTNAME ")`.*?`', ""),
 )
@@ -47,7 +49,7 @@ CONFIGURE = (
     "--enable-build-libxslt",
     "--disable-shared",
     "--disable-dependency-tracking",
-    # Use no optional library or program, so that the result does not depend on what is installed.
+    # Without zlib, the result does not depend on which headers are installed.
     "ac_cv_header_zlib_h=no",
 )
 # No -march=native, -ffast-math or fused multiply-add: every worker must round alike.

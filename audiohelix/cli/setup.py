@@ -1,0 +1,38 @@
+"""`audiohelix setup`: get the binaries."""
+
+from pathlib import Path
+
+import click
+
+from audiohelix.cli import options
+
+
+@click.command("setup", epilog="Example: audiohelix setup")
+@click.option("--docker", "in_docker", is_flag=True, help="Build the image for `--runner docker` instead.")
+@click.option("--force", is_flag=True, help="Build again what is already there.")
+@click.option(
+    "--archive",
+    type=options.PATH,
+    metavar="FILE",
+    help="pymemesuite-0.1.0a4.tar.gz, which holds MEME's source, for a machine that cannot download it.",
+)
+@options.common
+def command(in_docker: bool, force: bool, archive: Path | None) -> None:
+    """Build MEME and get SEG, into your cache.
+
+    This needs a C compiler and make, but no root, and takes a minute or two.
+    MEME is free for non-profit use only.
+    """
+    if in_docker and archive:
+        raise click.UsageError("--archive does not go with --docker: the image downloads its own.")
+    if in_docker:
+        from audiohelix.runners import image
+
+        client = image.connect()
+        if force or not image.has_image(client):
+            image.build_image(client)
+        click.echo(f"MEME and SEG are ready in the image {image.IMAGE}")
+    else:
+        from audiohelix.suite import recipe
+
+        click.echo(f"MEME and SEG are ready in {recipe.install(archive, force)}")

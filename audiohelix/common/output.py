@@ -142,11 +142,11 @@ def _move_into_place(folder: Path, earlier: Manifest, coming: Manifest) -> None:
                 path.rmdir()
         elif earlier[name] != FOLDER and coming.get(name, FOLDER) == FOLDER and path.is_file():
             path.unlink()
+    for name in sorted(name for name in coming if coming[name] == FOLDER):
+        (folder / name).mkdir(exist_ok=True)
     # Tables and the report come last, after the files in folders that they point to.
-    for name in sorted(coming, key=lambda name: (coming[name] != FOLDER, "/" not in name, name)):
-        if coming[name] == FOLDER:
-            (folder / name).mkdir(exist_ok=True)
-        elif os.path.lexists(folder / DRAFT / name):
+    for name in sorted(coming, key=lambda name: "/" not in name):
+        if coming[name] != FOLDER and os.path.lexists(folder / DRAFT / name):
             (folder / DRAFT / name).replace(folder / name)
     (folder / PENDING).replace(folder / PUBLISHED)
 

@@ -14,7 +14,7 @@ _CONTAINERS = (
     "mpegts,mxf,nistsphere,ogg,rm,tak,tta,w64,wav,wv"
 )
 # Frames of encoder delay where a file does not state it: LAME's, and the least that AAC can have.
-_USUAL_DELAY = {("mp3", "mp3"): 1105, ("aac", "aac"): 1024}
+_USUAL_DELAY = {("mp3", "mp3"): 1105, ("wav", "mp3"): 1105, ("avi", "mp3"): 1105, ("aac", "aac"): 1024}
 _BLOCK_FRAMES = 1 << 16
 _JITTER_SECONDS = 0.05
 _LONGEST_GAP_SECONDS = 60

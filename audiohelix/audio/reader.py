@@ -32,7 +32,7 @@ class AudioInfo:
     rate: int
     channels: int
     duration: float
-    """Found without decoding, so it may include an encoder's padding or what a cut-off FLAC has lost."""
+    """Found without decoding, so it may include an encoder's padding, or what a cut-off FLAC has lost."""
 
 
 class _Decoder(Protocol):

@@ -10,12 +10,16 @@ from audiohelix.common.user_numbers import Cell, is_number, line_error, parse_nu
 from audiohelix.common.user_tables import TIME_COLUMNS, Row, headed_table
 from audiohelix.common.user_text import read_text
 
+MOST_CHARACTERS = 2_000_000
+
 _OPENS_LIKE_A_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d")
 
 
 def read_numbers(path: Path) -> list[float]:
     """Numbers on one line, one a line, or in a column under a header, in the file's own order and unit."""
     text = read_text(path)
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(f"{path} has more than {MOST_CHARACTERS:,} characters, the limit for a list.")
     table = headed_table(path, text, TIME_COLUMNS)
     if table and table.rows and len(table.header) > 1 and table.separator != " ":
         return table.numbers(table.column(TIME_COLUMNS) or 0)

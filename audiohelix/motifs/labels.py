@@ -12,6 +12,8 @@ from audiohelix.common.tables import original_name
 from audiohelix.common.user_numbers import is_number, line_error, quoted
 from audiohelix.common.user_tables import TIME_COLUMNS, Table, read_table
 
+logger = logging.getLogger(__name__)
+
 UNLABELLED = "(no label)"
 NO_FILE = ""
 
@@ -143,7 +145,10 @@ def _labels(table: Table, label_column: str | None) -> list[str]:
     if len(worded) > 1:
         choices = " or ".join(quoted(table.header[column]) for column in worded)
         raise InputError(f"{table.path}: the labels may be in {choices}. Choose with --label-column.")
-    return table.texts(worded[0]) if worded else [""] * len(table.rows)
+    if not worded:
+        return [""] * len(table.rows)
+    logger.warning("%s has no 'label' column, so %r gives the classes.", table.path, table.header[worded[0]])
+    return table.texts(worded[0])
 
 
 def _one_spelling(path: Path, labels: list[str]) -> list[str]:
@@ -154,5 +159,5 @@ def _one_spelling(path: Path, labels: list[str]) -> list[str]:
         tidy = " ".join(unicodedata.normalize("NFC", label).split()) or UNLABELLED
         chosen[label] = spellings.setdefault(tidy.casefold() if len(tidy) > 1 else tidy, tidy)
         if chosen[label] != tidy:
-            logging.getLogger(__name__).warning("%s: %r counts as %r.", path, tidy, chosen[label])
+            logger.warning("%s: %r counts as %r.", path, tidy, chosen[label])
     return [chosen[label] for label in labels]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.tables import original_name, spreadsheet_safe, write_table
-from audiohelix.common.user_lists import read_numbers
+from audiohelix.common.user_lists import MOST_CHARACTERS, read_numbers
 from audiohelix.common.user_tables import TIME_COLUMNS, read_table
 from audiohelix.common.user_text import MOST_BYTES, MOST_LINES
 
@@ -123,6 +123,8 @@ def test_a_table_that_cannot_be_read_says_where_and_why(saved, content, message)
 def test_limits(saved):
     with pytest.raises(InputError, match="more than 1,000,000 lines"):
         read_numbers(saved("1\n" * (MOST_LINES + 1)))
+    with pytest.raises(InputError, match="the limit for a list"):
+        read_numbers(saved("1 " * MOST_CHARACTERS))
     path = saved("")
     with path.open("wb") as file:
         file.truncate(MOST_BYTES + 1)

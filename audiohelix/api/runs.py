@@ -1,4 +1,4 @@
-"""What `discover`, `events` and `scan` do alike: find the audio, run a method, store and report the result."""
+"""What `discover`, `events` and `scan` do alike: find the audio, run a method, store and report."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +10,7 @@ from audiohelix.audio.files import AudioFile, SkippedFile, find_audio
 from audiohelix.common.output import Output, claim_output
 from audiohelix.common.version import __version__
 from audiohelix.motifs.findings import Findings
-from audiohelix.motifs.results import Alphabet, Run
+from audiohelix.motifs.results import Run
 from audiohelix.motifs.store import save_run
 from audiohelix.report.run_report import write_report
 from audiohelix.runners.base import Runner
@@ -29,12 +29,14 @@ def make_run(
     settings: dict[str, Any],
     runner: RunnerName | None,
     scheduler: str | None,
-    alphabet: Alphabet | None = None,
+    earlier: Run | None = None,
 ) -> Run:
+    """`earlier` is the run whose motifs are scanned for."""
     sources = [Path(audio)] if isinstance(audio, str | os.PathLike) else [Path(each) for each in audio]
     files, skipped = find_audio(sources)
     folder = Path(output)
-    with claim_output(folder, sources) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
+    inputs = [*sources, earlier.folder] if earlier else sources
+    with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
         findings = method(files, skipped, jobs, claimed)
         libraries = {name: version(name) for name in ("numpy", "librosa", "scikit-learn")}
         run = Run(
@@ -43,7 +45,7 @@ def make_run(
             motifs=findings.motifs(folder),
             recordings=findings.library.recordings,
             skipped=findings.library.skipped,
-            alphabet=alphabet or findings.alphabet(),
+            alphabet=earlier.alphabet if earlier else findings.alphabet(),
             settings=settings,
             versions={"audiohelix": __version__, **jobs.versions, **libraries},
         )

@@ -13,7 +13,8 @@ STEPS = 20
 
 _COLOUR_BANDS = 15
 _STEADY_FRAMES = 5
-_LEAST_CONTRAST = 0.3  # dB squared. Frames well below it stay near zero instead of being amplified.
+_WEAK = 0.3  # In dB squared. Frames below this are not brought up to full strength.
+_RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody hears.
 
 
 def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
@@ -21,7 +22,8 @@ def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     levels = _raise_valleys(spectra - np.float32(peak))
     levels -= uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
     levels -= _steady_part(levels)
-    levels *= STEPS / np.sqrt(np.mean(levels**2, axis=1, keepdims=True) + _LEAST_CONTRAST)
+    strength = np.mean(levels**2, axis=1, keepdims=True)
+    levels *= np.where(strength > _RIPPLE, STEPS / np.sqrt(strength + _WEAK), 0)
     return np.clip(np.rint(levels), -127, 127).astype(np.int8)
 
 

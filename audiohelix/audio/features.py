@@ -1,6 +1,7 @@
 """Mel spectra and MFCCs, a block at a time.
 
-Arrays are frames x bands. Frame `i` stands for the time from `i` to `i + 1` hops, and its window is centred there.
+Arrays are frames x bands. Frame `i` stands for the time from `i` to `i + 1` hops,
+and its window is centred there.
 """
 
 import threading

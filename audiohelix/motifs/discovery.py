@@ -1,25 +1,51 @@
 """The steps of `discover`, from files to ranked motifs."""
 
+import os
 from collections.abc import Sequence
-from pathlib import Path
+from typing import ClassVar, Protocol
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from audiohelix.audio.files import AudioFile, SkippedFile
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import Output
-from audiohelix.motifs import published
-from audiohelix.motifs.database import write_database
+from audiohelix.motifs.database import Database, write_database
 from audiohelix.motifs.findings import Findings
-from audiohelix.motifs.library import read_library
-from audiohelix.motifs.search import search_chunks
+from audiohelix.motifs.library import Library, read_library
+from audiohelix.motifs.patterns import Pattern
+from audiohelix.motifs.published import ChunksInOrder
+from audiohelix.motifs.search import Chunk, search_chunks
 from audiohelix.motifs.settings import Settings
+from audiohelix.motifs.similar import SimilarChunks
 from audiohelix.runners.base import Runner
-from audiohelix.sequencing.dictionary import Coding, Dictionary, learn_dictionary
+from audiohelix.sequencing.dictionary import learn_dictionary
+from audiohelix.suite.seg import SegOptions
 
-TRAINING_FRAMES = 20_000
+
+class Method(Protocol):
+    """The steps in which the presets differ."""
+
+    features: ClassVar[str]
+    seg: ClassVar[SegOptions]
+
+    def __init__(self, library: Library, settings: Settings) -> None: ...
+
+    def training_frames(self) -> np.ndarray:
+        """What the dictionary is learned from."""
+
+    def chunks(self, database: Database) -> list[Chunk]:
+        """What MEME is given."""
+
+    def finish(self, found: Sequence[Sequence[Pattern]], database: Database, runner: Runner) -> list[Pattern]:
+        """The motifs to report, best first, from those that MEME found in each chunk."""
 
 
+METHODS: dict[str, type[Method]] = {"default": SimilarChunks, "paper": ChunksInOrder}
+
+
+# Work is spread over the cores by whole tasks. Sums then come out the same on any number of them.
+@threadpool_limits.wrap(limits=1)
 def discover_motifs(
     settings: Settings,
     files: Sequence[AudioFile],
@@ -27,25 +53,16 @@ def discover_motifs(
     runner: Runner,
     output: Output,
 ) -> Findings:
-    coding = settings.coding(runner.max_letters)
-    library = read_library(files, skipped, settings.analysis(), "mfcc", output.state)
+    coding, kind = settings.coding(runner.max_letters), METHODS[settings.preset]
+    library = read_library(files, skipped, settings.analysis(), kind.features, output.state)
+    source = os.path.commonpath([file.path for file in files])
     if not library.recordings:
-        raise InputError(f"{_name(files)}: silent, so there is nothing to learn from.")
-    dictionary = _learn(library.sample(TRAINING_FRAMES), coding, settings.seed, _name(files))
-    database = write_database(library, dictionary, runner, output.draft, seg=published.SEG)
-    found = search_chunks(published.chunks_in_order(library, database, settings), database, runner)
-    patterns = published.by_e_value([pattern for chunk in found for pattern in chunk], library, settings)
-    return Findings(library, database, patterns)
-
-
-def _learn(frames: np.ndarray, coding: Coding, seed: int, source: Path) -> Dictionary:
+        raise InputError(f"{source}: silent, so there is nothing to learn from.")
+    method = kind(library, settings)
     try:
-        return learn_dictionary(frames, coding, seed)
+        dictionary = learn_dictionary(method.training_frames(), coding, settings.seed)
     except InputError as error:
         raise InputError(f"{source}: {error}.") from None
-
-
-def _name(files: Sequence[AudioFile]) -> Path:
-    import os
-
-    return Path(os.path.commonpath([file.path for file in files]))
+    database = write_database(library, dictionary, runner, output.draft, seg=kind.seg)
+    found = search_chunks(method.chunks(database), database, runner)
+    return Findings(library, database, method.finish(found, database, runner))

@@ -9,6 +9,8 @@ HIT = np.dtype(
     [("file", np.int64), ("start", np.int64), ("speed", np.int64), ("similarity", float), ("p_value", float)]
 )
 """One occurrence. `speed` counts steps of `matching.SPEED_STEP` by which it is faster than its motif."""
+SCENE = 250
+"""Sites within this many frames of each other (10 s) are taken to be heard in one scene."""
 
 
 def make_hits(files: ArrayLike, starts: ArrayLike, p_values: ArrayLike = 1.0) -> np.ndarray:

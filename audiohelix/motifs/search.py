@@ -9,7 +9,7 @@ from audiohelix.motifs.database import MASKED, Database
 from audiohelix.motifs.patterns import Pattern, make_hits
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.fasta import IndexedFasta, as_fasta
-from audiohelix.suite.alphabet import alphabet_file
+from audiohelix.suite.alphabet import MASK, alphabet_file
 from audiohelix.suite.meme import MEME_XML, MemeOptions, meme_job
 from audiohelix.suite.meme_xml import MemeMotif, parse_meme_xml
 
@@ -33,24 +33,32 @@ class Chunk:
 def search_chunks(chunks: Sequence[Chunk], database: Database, runner: Runner) -> list[list[Pattern]]:
     """The motifs of each chunk. Each job's input and output stay in `chunks/` of the database's folder."""
     step, alphabet = database.letters_per_frame, alphabet_file(database.letters)
-    jobs = []
+    jobs = {}
     with closing(IndexedFasta(database.folder / MASKED)) as index:
-        for number, chunk in enumerate(chunks, 1):
-            fasta = as_fasta(
-                (index.stretch(file, start * step, end * step) for file, start, end in chunk.stretches),
-                [f"{file}/{start * step}-{end * step}" for file, start, end in chunk.stretches],
-            )
-            jobs.append(meme_job(f"chunk-{number:04d}", fasta, alphabet, database.background, chunk.options))
+        for number, chunk in enumerate(chunks):
+            spans = [(file, start * step, end * step) for file, start, end in chunk.stretches]
+            sequences = [index.stretch(*span) for span in spans]
+            if _worth_searching(sequences, chunk.options):
+                fasta = as_fasta(sequences, [f"{file}/{start}/{end}" for file, start, end in spans])
+                name = f"chunk-{number + 1:04d}"
+                jobs[number] = meme_job(name, fasta, alphabet, database.background, chunk.options)
 
-    found = []
-    for chunk, job, result in zip(chunks, jobs, runner.run(jobs, "Running MEME"), strict=True):
+    found: list[list[Pattern]] = [[] for _ in chunks]
+    results = runner.run(list(jobs.values()), "Running MEME")
+    for (number, job), result in zip(jobs.items(), results, strict=True):
         folder = database.folder / "chunks" / job.name
         folder.mkdir(parents=True)
         (folder / "sequences.fasta").write_bytes(job.inputs["sequences.fa"])
         (folder / MEME_XML).write_bytes(result.files[MEME_XML])
         motifs = parse_meme_xml(result.files[MEME_XML], f"{job.name}/{MEME_XML}").motifs
-        found.append([_place(motif, job.name, chunk.stretches, step) for motif in motifs])
+        found[number] = [_place(motif, job.name, chunks[number].stretches, step) for motif in motifs]
     return found
+
+
+def _worth_searching(sequences: Sequence[str], options: MemeOptions) -> bool:
+    """Not if SEG has masked nearly all of it."""
+    letters = sum(len(sequence) - sequence.count(MASK) for sequence in sequences)
+    return letters >= options.min_width * len(sequences) / 3
 
 
 def _place(motif: MemeMotif, chunk: str, stretches: Sequence[Stretch], step: int) -> Pattern:

@@ -14,12 +14,13 @@ Preset = Literal["default", "paper"]
 
 MOST_MOTIFS = 1000
 LOWEST_FREQUENCY, HIGHEST_FREQUENCY = 10.0, 500_000.0
-SHORTEST_DURATION = 0.002
+SHORTEST_DURATION, LONGEST_DURATION = 0.002, 3600
 SHORTEST_FRAMES = 5
 """A motif has at least this many frames, so shorter sounds need finer ones."""
 
 _LOW, _HIGH, _BANDS, _HOP = 40.0, 10_000.0, 128, 0.04
 _FEWEST_BANDS = 16
+_LONGEST_FRAMES = 15_000
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ class Settings:
     def __post_init__(self) -> None:
         if self.preset not in ("default", "paper"):
             raise InputError(f"The preset is 'default' or 'paper', not {self.preset!r}.")
-        _check("shortest duration", self.min_duration, SHORTEST_DURATION, 86_400)
-        _check("longest duration", self.max_duration, self.min_duration or SHORTEST_DURATION, 86_400)
+        _check("shortest duration", self.min_duration, SHORTEST_DURATION, LONGEST_DURATION)
+        _check(
+            "longest duration", self.max_duration, self.min_duration or SHORTEST_DURATION, LONGEST_DURATION
+        )
         _check("fewest number of sites", self.min_sites, 2, 10**9)
         _check("highest frequency", self.max_frequency, LOWEST_FREQUENCY, HIGHEST_FREQUENCY)
         _check("lowest frequency", self.min_frequency, 0, self.max_frequency or HIGHEST_FREQUENCY)
@@ -87,7 +90,9 @@ class Settings:
     def frame_limits(self, analysis: Analysis) -> tuple[int, int]:
         """The fewest and the most frames of a motif."""
         fewest = max(SHORTEST_FRAMES, math.ceil((self.min_duration or 0) / analysis.hop_seconds - 1e-6))
-        most = math.floor((self.max_duration or 86_400) / analysis.hop_seconds + 1e-6)
+        if self.max_duration is None:
+            return fewest, max(fewest, _LONGEST_FRAMES)
+        most = math.floor(self.max_duration / analysis.hop_seconds + 1e-6)
         return min(fewest, most), most
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from audiohelix.common.errors import InputError
 
@@ -50,5 +51,6 @@ def learn_dictionary(frames: np.ndarray, coding: Coding, seed: int) -> Dictionar
     frames = frames.astype(np.float32)
     if len(np.unique(frames.round(1), axis=0)) < coding.atoms:
         raise InputError(f"too short or too uniform to learn {coding.atoms} different sounds from")
-    centres = KMeans(coding.atoms, n_init=1, max_iter=30, random_state=seed).fit(frames).cluster_centers_
+    with threadpool_limits(1):  # More threads would add up in any order.
+        centres = KMeans(coding.atoms, n_init=1, max_iter=30, random_state=seed).fit(frames).cluster_centers_
     return Dictionary(coding, centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-9))

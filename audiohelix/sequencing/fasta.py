@@ -11,7 +11,7 @@ from Bio.Seq import Seq
 from Bio.SeqIO.FastaIO import FastaWriter
 from Bio.SeqRecord import SeqRecord
 
-from audiohelix.suite.alphabet import LETTERS
+from audiohelix.suite.alphabet import LETTERS, MASK
 
 _SYMBOLS = np.frombuffer(LETTERS.encode(), np.uint8)
 
@@ -37,7 +37,11 @@ class IndexedFasta:
         self._fasta = pyfaidx.Fasta(str(path), as_raw=True)
 
     def stretch(self, number: int, start: int, end: int) -> str:
-        return self._fasta[str(number)][start:end]
+        """What lies beyond the ends of the sequence is `MASK`, so that every position stays true."""
+        sequence = self._fasta[str(number)]
+        first, last = max(start, 0), min(end, len(sequence))
+        letters = sequence[first:last] if first < last else ""
+        return (MASK * (min(first, end) - start) + letters).ljust(end - start, MASK)
 
     def close(self) -> None:
         self._fasta.close()

@@ -1,0 +1,38 @@
+"""`scan`: a run's motifs in new audio."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+
+from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.motifs.results import Run
+from audiohelix.motifs.scanning import scan_for_motifs
+from audiohelix.motifs.store import load_model, load_run
+
+
+def scan(
+    run: Run | PathLike,
+    audio: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    runner: RunnerName | None = None,
+    scheduler: str | None = None,
+) -> Run:
+    """Find the motifs of `run` in other audio, and write the same tables and report to `output`.
+
+    Every motif keeps its rank, also where it has no site. The audio that `run` was made from is not needed.
+
+    Args:
+        run: What `discover` or `events` returned, or its folder.
+        audio: A folder or a file, or several.
+        output: A new or empty folder, or that of an earlier scan, which is replaced.
+        runner: Where FIMO runs, as for `discover`.
+        scheduler: The address of a Dask cluster other than the compose service.
+
+    Raises:
+        InputError: The run, the audio or the output folder cannot be used.
+        ToolError: A binary, container or worker is missing or failed.
+    """
+    earlier = load_run(run.folder if isinstance(run, Run) else Path(run))
+    method = partial(scan_for_motifs, load_model(earlier.folder))
+    return make_run("scan", method, audio, output, earlier.settings, runner, scheduler, earlier)

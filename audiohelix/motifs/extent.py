@@ -1,0 +1,58 @@
+"""Where a repeated sound begins and ends: as far as its sites go on agreeing with each other."""
+
+import numpy as np
+
+from audiohelix.motifs.matching import Matcher
+from audiohelix.motifs.patterns import moved
+
+_SHARE_OF_CORE = 0.3
+"""A frame counts for the sound if the sites agree this much there, against where they agree best."""
+_LONGEST_PAUSE = 20
+_MARGIN = 24
+_MOST_SITES = 12
+
+
+def agreed_span(matcher: Matcher, hits: np.ndarray, length: int, longest: int) -> tuple[int, int]:
+    """The first frame and the end of the sound, counted from the hits' starts. `hits` come best first."""
+    hits = hits[:_MOST_SITES]
+    margin = _MARGIN
+    while True:
+        agreement = _agreement(matcher, moved(hits, -margin), length + 2 * margin)
+        core = agreement[margin : margin + length]
+        threshold = _SHARE_OF_CORE * np.sort(core)[len(core) // 2 :].mean()
+        gains = np.minimum(agreement / max(threshold, 1e-6) - 1, 2)
+        peak = margin + int(np.convolve(core, np.ones(3), "same").argmax())
+        start, end = peak - _reach(gains[:peak][::-1]), peak + 1 + _reach(gains[peak + 1 :])
+        if (
+            start > _LONGEST_PAUSE and end < len(gains) - _LONGEST_PAUSE
+        ) or margin >= longest + _LONGEST_PAUSE:
+            break
+        margin *= 3
+    first, last = _best_run(agreement[start:end], longest)
+    return start + first - margin, start + last - margin
+
+
+def best_part(matcher: Matcher, hits: np.ndarray, length: int, longest: int) -> tuple[int, int]:
+    """The span of at most `longest` frames in which the sites agree most."""
+    return _best_run(_agreement(matcher, hits[:_MOST_SITES], length), longest)
+
+
+def _best_run(agreement: np.ndarray, longest: int) -> tuple[int, int]:
+    length = min(longest, len(agreement))
+    sums = np.concatenate([[0], np.cumsum(agreement, dtype=float)])
+    start = int((sums[length:] - sums[:-length]).argmax())
+    return start, start + length
+
+
+def _agreement(matcher: Matcher, hits: np.ndarray, length: int) -> np.ndarray:
+    """For each frame, the mean product of two different sites."""
+    patches = matcher.patches(hits, length)
+    total = patches.sum(axis=0)
+    return np.einsum("fb,fb->f", total, total) - np.einsum("hfb,hfb->f", patches, patches)
+
+
+def _reach(gains: np.ndarray) -> int:
+    """How many frames give the best sum, stopping where it has fallen by a pause's worth, as BLAST does."""
+    sums = np.concatenate([[0], np.cumsum(gains)])
+    fallen = np.flatnonzero(np.maximum.accumulate(sums) - sums > _LONGEST_PAUSE)
+    return int(sums[: fallen[0] if len(fallen) else None].argmax())

@@ -1,0 +1,93 @@
+"""Grow seeds into groups of stretches that sound alike. Each group becomes one chunk for MEME."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from audiohelix.common.progress import stage
+from audiohelix.motifs.groups import TEMPLATE_SITES, Group, regrouped, resized
+from audiohelix.motifs.matching import Matcher
+from audiohelix.motifs.neighbours import WINDOW, WindowIndex
+from audiohelix.motifs.patterns import apart, moved
+from audiohelix.motifs.seeds import find_seeds
+
+_ROUNDS = 3
+_CANDIDATES = 40
+_SEEDS_A_BATCH = 64
+_SAME_SOUND = 0.8
+"""A seed belongs to a known group if it is this like the group, against how like its own partner it is."""
+
+
+def find_groups(matcher: Matcher, longest: int, attempts: int, seed: int) -> list[Group]:
+    """At most `attempts` seeds are grown, the most promising first, and none that a group accounts for."""
+    index = WindowIndex(matcher.library, seed)
+    seeds = find_seeds(matcher.library, index)
+    claimed = _Claimed(matcher, index)
+    groups = []
+    with stage("Grouping", attempts) as advance:
+        for _, pair in zip(range(attempts), claimed.unclaimed(seeds), strict=False):
+            group = _grown(matcher, index, pair, longest)
+            claimed.add(Group(pair[:1], WINDOW))
+            if len(group.hits) >= 2:
+                claimed.add(group)
+                groups.append(group)
+            advance()
+    return groups
+
+
+def _grown(matcher: Matcher, index: WindowIndex, pair: np.ndarray, longest: int) -> Group:
+    group = regrouped(matcher, Group(pair[:1], WINDOW), pair[1:])
+    size = 1
+    for _ in range(_ROUNDS):
+        if len(group.hits) <= size:
+            break
+        size = len(group.hits)
+        group = resized(matcher, group, longest)
+        group = regrouped(matcher, group, _lookalikes(matcher, index, group))
+    return replace(group, shift=0)
+
+
+def _lookalikes(matcher: Matcher, index: WindowIndex, group: Group) -> np.ndarray:
+    """Neighbours of the group's mean, which has less of any one background than a single take has."""
+    spare = group.length - WINDOW
+    found = []
+    for offset in (0, spare) if spare > 2 else (spare // 2,):
+        window = Group(moved(group.hits, offset), WINDOW).template(matcher)
+        variants = np.stack([matcher.at_speed(window, step) for step in (-2, 0, 2)])
+        found.append(moved(index.search(variants, _CANDIDATES).ravel(), -offset))
+    hits = np.concatenate(found)
+    hits = hits[np.argsort(-hits["similarity"], kind="stable")]
+    return hits[apart(hits, 4)][:_CANDIDATES]
+
+
+class _Claimed:
+    """The stretches that groups hold, and the sounds that have more sites than a group can hold."""
+
+    def __init__(self, matcher: Matcher, index: WindowIndex) -> None:
+        self._matcher, self._index = matcher, index
+        self._rows = np.zeros(len(matcher.library.frames), bool)
+        self._frequent: list[np.ndarray] = []
+
+    def add(self, group: Group) -> None:
+        offsets = self._matcher.library.offsets
+        for file, start in group.hits[["file", "start"]].tolist():
+            self._rows[offsets[file] : offsets[file + 1]][
+                max(0, start - 4) : max(0, start + group.length + 4)
+            ] = True
+        if len(group.hits) >= TEMPLATE_SITES:
+            margin = WINDOW // 2
+            around = Group(moved(group.hits, -margin), group.length + 2 * margin).template(self._matcher)
+            self._frequent.append(self._index.embed(sliding_window_view(around, WINDOW, 0).swapaxes(1, 2)))
+
+    def unclaimed(self, seeds: np.ndarray) -> Iterator[np.ndarray]:
+        """The seeds that are not accounted for when their turn comes."""
+        rows = self._matcher.library.offsets[seeds["file"][:, 0]] + seeds["start"][:, 0] + WINDOW // 2
+        for first in range(0, len(seeds), _SEEDS_A_BATCH):
+            batch = first + np.flatnonzero(~self._rows[rows[first : first + _SEEDS_A_BATCH]])
+            if self._frequent and len(batch):
+                vectors = self._index.embed(self._index.windows(rows[batch]))
+                likeness = np.max([(known @ vectors.T).max(axis=0) for known in self._frequent], axis=0)
+                batch = batch[likeness < _SAME_SOUND * seeds["similarity"][batch, 1]]
+            yield from (seeds[number] for number in batch if not self._rows[rows[number]])

@@ -1,0 +1,114 @@
+"""The default method: each chunk is made of stretches that resemble each other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from audiohelix.audio.contrast import STEPS
+from audiohelix.common.parallel import map_on_cores
+from audiohelix.motifs.completion import propose_sites
+from audiohelix.motifs.database import Database
+from audiohelix.motifs.extent import best_part
+from audiohelix.motifs.grouping import find_groups
+from audiohelix.motifs.groups import TEMPLATE_SITES, Group, regrouped, resized
+from audiohelix.motifs.library import Library
+from audiohelix.motifs.matching import Matcher
+from audiohelix.motifs.patterns import Pattern, moved
+from audiohelix.motifs.ranking import ranked
+from audiohelix.motifs.search import Chunk, Stretch
+from audiohelix.motifs.settings import Settings
+from audiohelix.motifs.significance import significance
+from audiohelix.runners.base import Runner
+from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
+from audiohelix.suite.seg import SegOptions
+
+MAX_P_VALUE = 3e-3
+"""FIMO only proposes, so it may be generous: the sound decides."""
+
+_WIDEST = 40
+"""MEME sees at most this many frames of a long sound. Its sites are then followed to their ends."""
+_MARGIN = 5
+_FRAMES_AN_ATTEMPT = 100
+_SPARE_CHUNKS = 1.2
+
+
+class SimilarChunks:
+    features = "contrast"
+    seg = SegOptions(12, 0.5, 0.8)
+    """Only runs of nearly one letter. SEG's own settings would mask most real sounds."""
+
+    def __init__(self, library: Library, settings: Settings) -> None:
+        self._library, self._settings, self._matcher = library, settings, Matcher(library)
+        self._fewest, self._most = settings.frame_limits(library.analysis)
+        attempts = max(4 * settings.max_motifs, 100, len(library.frames) // _FRAMES_AN_ATTEMPT)
+        groups = find_groups(self._matcher, self._most, attempts, settings.seed)
+        # FIMO may still bring a group up to the sites that were asked for.
+        groups = [group for group in groups if self._stands(group, min(settings.min_sites, 10) // 2)]
+        best = ranked(groups, library, round(_SPARE_CHUNKS * settings.max_motifs) + 4)
+        self._groups = [groups[index] for index in best]
+        self._cores = [best_part(self._matcher, group.hits, group.length, _WIDEST) for group in self._groups]
+
+    def training_frames(self) -> np.ndarray:
+        """Mostly the means of the groups, so that the letters are those of the sounds that repeat."""
+        means = [
+            Group(moved(group.hits, start), end - start).template(self._matcher)
+            * np.sqrt((end - start) * self._library.analysis.bands)
+            * STEPS
+            for group, (start, end) in zip(self._groups, self._cores, strict=True)
+        ]
+        return np.concatenate([*means, self._library.sample(200) / 2])
+
+    def chunks(self, database: Database) -> list[Chunk]:
+        step = database.letters_per_frame
+        chunks = []
+        for group, (start, end) in zip(self._groups, self._cores, strict=True):
+            sites = group.hits[:TEMPLATE_SITES][["file", "start"]].tolist()
+            stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
+            widest = min(end - start + 2, self._most, MAX_WIDTH // step)
+            narrowest = max(3, min(2 * (end - start) // 3, widest))
+            options = MemeOptions(
+                "zoops", 1, narrowest * step, widest * step, markov_order=0, seed=self._settings.seed
+            )
+            chunks.append(Chunk(stretches, options))
+        return chunks
+
+    def finish(self, found: Sequence[Sequence[Pattern]], database: Database, runner: Runner) -> list[Pattern]:
+        sources = [group for group, of_chunk in zip(self._groups, found, strict=True) for _ in of_chunk]
+        patterns = [replace(pattern, max_p_value=MAX_P_VALUE) for of_chunk in found for pattern in of_chunk]
+        work = list(zip(patterns, sources, propose_sites(patterns, database, runner), strict=True))
+        groups = map_on_cores(lambda each: self._completed(*each), work, "Checking sites")
+        standing = [at for at, group in enumerate(groups) if self._stands(group, self._settings.min_sites)]
+        best = ranked([groups[at] for at in standing], self._library, self._settings.max_motifs)
+        return [self._described(patterns[standing[at]], groups[standing[at]]) for at in best]
+
+    def _completed(self, pattern: Pattern, source: Group, proposals: np.ndarray) -> Group:
+        """MEME's and FIMO's sites that pass the check of the sound, over the sound's whole length."""
+        hits = pattern.hits.copy()
+        distances = np.abs(hits["start"][:, None] - source.hits["start"])
+        nearest = np.where(hits["file"][:, None] == source.hits["file"], distances, np.inf).argmin(axis=1)
+        hits["speed"] = source.hits["speed"][nearest]
+        group = regrouped(self._matcher, Group(hits, pattern.length), hits[:0])
+        for _ in range(2):
+            if len(group.hits) >= 2:
+                group = resized(self._matcher, group, self._most)
+                group = regrouped(self._matcher, group, moved(np.concatenate([hits, proposals]), group.shift))
+        return group
+
+    def _stands(self, group: Group, min_sites: int) -> bool:
+        return (
+            len(group.hits) >= max(2, min_sites)
+            and group.length >= self._fewest
+            and significance(group.surprises, len(self._library.frames)) > 0
+        )
+
+    def _described(self, pattern: Pattern, group: Group) -> Pattern:
+        return replace(
+            pattern,
+            hits=group.hits,
+            length=group.length,
+            pwm_offset=-group.shift,
+            template=group.template(self._matcher),
+            min_similarity=group.min_similarity,
+            significance=round(significance(group.surprises, len(self._library.frames)), 1),
+        )

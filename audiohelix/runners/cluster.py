@@ -34,10 +34,13 @@ class DaskBackend:
         self._client = connection.connect(self._address)
         try:
             self._wait_for_worker()
+            self._require_same_dask()
             self.toolsets = self._ask_workers()
             self.slots = max(MIN_SLOTS, 3 * sum(self._client.nthreads().values()))
-        except BaseException:
+        except BaseException as error:
             self.close()
+            if isinstance(error, Exception) and not isinstance(error, ToolError):
+                raise ToolError(f"The cluster at {self._address} fails. {_explain(error)}") from None
             raise
         self._last_check = self._last_worker = time.monotonic()
 
@@ -73,12 +76,7 @@ class DaskBackend:
 
     def _ask_workers(self) -> list[Toolset]:
         question = _sealed(worker.toolset, __version__)
-        try:
-            answers = self._client.run(
-                pickle.loads, question, on_error="return", callback_timeout=ANSWER_SECONDS
-            )
-        except Exception as error:
-            raise ToolError(f"The workers at {self._address} do not answer. {_explain(error)}") from None
+        answers = self._client.run(pickle.loads, question, on_error="return", callback_timeout=ANSWER_SECONDS)
         toolsets: list[Toolset] = []
         for address, answer in sorted(answers.items()):
             if isinstance(answer, Exception):
@@ -88,14 +86,13 @@ class DaskBackend:
                 _require_alike(toolsets[0], answer)
         if not toolsets:
             raise ToolError(f"The scheduler at {self._address} has no worker.")
-        self._require_same_dask()
         return toolsets
 
     def _require_same_dask(self) -> None:
         """Dask's messages change between releases, and a mismatch shows as a job that never returns."""
         found: Any = self._client.get_versions()
         versions = {
-            each["packages"]["distributed"] for each in (found["scheduler"], *found["workers"].values())
+            str(each["packages"]["distributed"]) for each in (found["scheduler"], *found["workers"].values())
         }
         if others := sorted(versions - {distributed.__version__}):
             raise ToolError(

@@ -82,6 +82,9 @@ def _build_context() -> io.BytesIO:
     context = io.BytesIO()
     with tarfile.open(fileobj=context, mode="w", dereference=True) as tar:
         for name, path in files.items():
-            tar.add(path, name)
+            member = tar.gettarinfo(path, name)
+            # As the docker command sends them, so that both ways of building share their cache.
+            member.uid, member.gid, member.uname, member.gname = 0, 0, "", ""
+            tar.addfile(member, io.BytesIO(path.read_bytes()))
     context.seek(0)
     return context

@@ -70,7 +70,7 @@ INSTALL_COMPILER = "sudo apt-get install gcc libc6-dev make"
 
 def obstacle() -> str | None:
     """Why the binaries cannot be built here, and what mends that. None if they can."""
-    if not _compiler() or not shutil.which("make"):
+    if not _has_compiler() or not shutil.which("make"):
         return f"Building MEME needs a C compiler and make. On Debian or Ubuntu: {INSTALL_COMPILER}"
     if not system_seg() and not shutil.which("apt-get"):
         return "SEG comes from Debian's package ncbi-seg, and there is no apt here. Put `seg` on the PATH."
@@ -82,6 +82,8 @@ def install(archive: Path | None = None, again: bool = False) -> Path:
     folder = built_folder()
     if is_built() and not again:
         return folder
+    if archive:
+        _verify(archive)
     if reason := obstacle():
         raise ToolError(reason)
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -106,12 +108,17 @@ def install(archive: Path | None = None, again: bool = False) -> Path:
     return folder
 
 
-def _compiler() -> str | None:
-    return os.environ.get("CC") or shutil.which("gcc") or shutil.which("cc")
+def _has_compiler() -> bool:
+    """With the C library's headers, which Debian packages apart."""
+    words = [*(os.environ.get("CC") or shutil.which("gcc") or "cc").split(), "-E", "-"]
+    try:
+        return subprocess.run(words, input=b"#include <stdio.h>\n", capture_output=True).returncode == 0
+    except OSError:
+        return False
 
 
 def _download_meme(scratch: Scratch) -> Path:
-    """Through pip, which knows the user's mirror, proxy and certificates."""
+    """Through pip, which knows the user's mirror, proxy and certificates, and checks the hash."""
     has_pip = importlib.util.find_spec("pip") is not None
     pip = [sys.executable, "-m", "pip"] if has_pip else [shutil.which("pip3") or "pip"]
     (scratch.folder / "source.txt").write_text(f"{SOURCE} --hash=sha256:{SOURCE_SHA256}\n")
@@ -131,15 +138,17 @@ def _download_seg(scratch: Scratch) -> Path:
     return scratch.folder / "seg/usr/bin/ncbi-seg"
 
 
-def _unpack(archive: Path, scratch: Scratch) -> Path:
+def _verify(archive: Path) -> None:
     with archive.open("rb") as file:
         if hashlib.file_digest(file, "sha256").hexdigest() != SOURCE_SHA256:
             raise InputError(f"{archive} is not the source archive of {SOURCE}: its checksum differs.")
-        file.seek(0)
-        with tarfile.open(fileobj=file) as tar:
-            # Debian 12's Python has no filters. The checksum vouches for the members.
-            tar.extraction_filter = getattr(tarfile, "data_filter", None)
-            tar.extractall(scratch.folder)
+
+
+def _unpack(archive: Path, scratch: Scratch) -> Path:
+    with tarfile.open(archive) as tar:
+        # Debian 12's Python has no filters. The checksum vouches for the members.
+        tar.extraction_filter = getattr(tarfile, "data_filter", None)
+        tar.extractall(scratch.folder)
     return scratch.folder / SOURCE_FOLDER
 
 

@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import signal
 import subprocess
@@ -67,7 +66,7 @@ def test_refuses_a_folder_with_other_files_and_leaves_it_alone(tmp_path):
         publish(tmp_path, FIRST)
     with pytest.raises(InputError, match="not a folder"):
         publish(tmp_path / "thesis.txt", FIRST)
-    assert os.listdir(tmp_path) == ["thesis.txt"]
+    assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
 def test_a_folder_that_a_file_manager_opened_is_still_empty(tmp_path):

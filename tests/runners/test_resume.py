@@ -1,0 +1,64 @@
+"""The whole command, broken off and run again."""
+
+import os
+import shutil
+import signal
+import subprocess
+
+import pytest
+
+from audiohelix import discover
+from tests.runners.processes import python, stored_jobs, wait_for
+
+
+def discovering(library, out):
+    return python("-m", "audiohelix", "discover", library, "-o", out, "--runner", "local")
+
+
+@pytest.mark.parametrize(("blow", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_goes_on_from_the_finished_jobs(library, unbroken_sites, tmp_path, blow, status):
+    with discovering(library, tmp_path) as command:
+        wait_for(lambda: len(stored_jobs(tmp_path)) >= 2)
+        command.send_signal(blow)
+        assert "Traceback" not in command.communicate()[1]
+        assert command.returncode == status
+    finished = stored_jobs(tmp_path)
+    assert not (tmp_path / "sites.csv").exists()
+
+    discover(library, tmp_path, runner="local")
+    assert (tmp_path / "sites.csv").read_bytes() == unbroken_sites
+    assert stored_jobs(tmp_path).items() >= finished.items()
+
+
+def test_a_second_command_on_the_folder_is_refused(library, unbroken_sites, tmp_path):
+    with discovering(library, tmp_path) as first:
+        wait_for(lambda: stored_jobs(tmp_path))
+        first.send_signal(signal.SIGSTOP)
+        with discovering(library, tmp_path) as second:
+            assert "in use" in second.communicate()[1]
+        first.send_signal(signal.SIGCONT)
+        assert (first.wait(), second.returncode) == (0, 1)
+    assert (tmp_path / "sites.csv").read_bytes() == unbroken_sites
+
+
+@pytest.fixture
+def small_disk(tmp_path):
+    words = ["mount", "-t", "tmpfs", "-o", "size=300k", "tmpfs", tmp_path]
+    if os.geteuid() or not shutil.which("mount") or subprocess.run(words, capture_output=True).returncode:
+        pytest.skip("mounting a small disk takes root")
+    yield tmp_path
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
+
+
+def test_goes_on_after_a_full_disk(library, unbroken_sites, small_disk):
+    with discovering(library, small_disk) as command:
+        said = command.communicate()[1]
+    assert command.returncode == 1
+    assert "No space left" in said and "Traceback" not in said
+    finished = stored_jobs(small_disk)
+    assert finished
+
+    subprocess.run(["mount", "-o", "remount,size=100m", small_disk], check=True)
+    discover(library, small_disk, runner="local")
+    assert (small_disk / "sites.csv").read_bytes() == unbroken_sites
+    assert stored_jobs(small_disk).items() >= finished.items()

@@ -1,0 +1,44 @@
+"""Fixtures for the tests of the binaries and of the runners."""
+
+import socket
+
+import pytest
+
+from audiohelix.runners.choose import open_runner
+from audiohelix.suite import recipe
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def built():
+    return recipe.install()
+
+
+@pytest.fixture(autouse=True)
+def nothing_of_the_users(monkeypatch, tmp_path):
+    """No test may reach an engine or a cluster that happens to run on this machine."""
+    monkeypatch.setenv("DOCKER_HOST", f"unix://{tmp_path}/no-engine")
+    monkeypatch.setenv("AUDIOHELIX_PORT", str(free_port()))
+    monkeypatch.setenv("AUDIOHELIX_KEYS", str(tmp_path / "no-keys"))
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Run one job locally."""
+    with open_runner("local", None, tmp_path / "store") as runner:
+        yield lambda job: runner.run([job], "Testing")[0]
+
+
+@pytest.fixture
+def bare_machine(monkeypatch, tmp_path):
+    """No binaries and no compiler. Returns the one folder on the PATH."""
+    (tmp_path / "bin").mkdir()
+    monkeypatch.setenv("AUDIOHELIX_CACHE", str(tmp_path / "empty cache"))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    monkeypatch.delenv("CC", raising=False)
+    return tmp_path / "bin"

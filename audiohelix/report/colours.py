@@ -27,10 +27,15 @@ def rank_colour(rank: int) -> Colour:
 
 def letter_colours(spectra: np.ndarray) -> list[Colour]:
     """Like spectra get like colours: two principal components give the hue, and the third the lightness."""
-    return [
-        _from_oklch(0.62 + 0.13 * np.tanh(z), 0.07 + 0.12 * np.tanh(np.hypot(x, y)), np.arctan2(y, x) + 1)
-        for x, y, z in _principal_components(spectra)
-    ]
+    x, y, z = _principal_components(spectra).T
+    angles = np.arctan2(y, x)
+    # Letters crowd in some directions, so the hues are spread part of the way to even spacing.
+    even = (np.searchsorted(np.sort(angles), angles) + 0.5) / len(angles) * 2 * np.pi - np.pi
+    hues = 0.4 * angles + 0.6 * even + np.radians(270)
+    # A dark yellow is mud.
+    lightnesses = 0.62 + 0.09 * np.tanh(z) + 0.14 * np.maximum(0, np.cos(hues - np.radians(90))) ** 2
+    chromas = 0.1 + 0.09 * np.tanh(np.hypot(x, y))
+    return [_from_oklch(*colour) for colour in zip(lightnesses, chromas, hues, strict=True)]
 
 
 def order_by_colour(spectra: np.ndarray) -> list[int]:

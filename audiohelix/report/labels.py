@@ -32,8 +32,8 @@ class Track:
     labels: Sequence[Label]
     band: Band
     """The frequencies that the labels speak of."""
-    rate: Callable[[], int]
-    """The recording's sample rate. Finding it may need the audio, so only a format that needs it asks."""
+    rate: int
+    """The recording's own sample rate."""
 
 
 def audacity_labels(track: Track) -> str:
@@ -55,7 +55,6 @@ def sonic_visualiser_layer(track: Track) -> str:
     def add(parent: ElementTree.Element, tag: str, **values: object) -> ElementTree.Element:
         return ElementTree.SubElement(parent, tag, {name: str(value) for name, value in values.items()})
 
-    rate = track.rate()
     texts = sorted({label.text for label in track.labels}, key=lambda text: (len(text), text))
     rows = {text: row for row, text in enumerate(texts, 1)}
 
@@ -66,7 +65,7 @@ def sonic_visualiser_layer(track: Track) -> str:
         "model",
         id=1,
         name="AudioHelix",
-        sampleRate=rate,
+        sampleRate=track.rate,
         type="sparse",
         subtype="region",
         dimensions=3,
@@ -76,7 +75,7 @@ def sonic_visualiser_layer(track: Track) -> str:
     )
     dataset = add(data, "dataset", id=0, dimensions=3)
     for start, end, text in sorted(track.labels):
-        first, last = round(start * rate), round(end * rate)
+        first, last = round(start * track.rate), round(end * track.rate)
         add(dataset, "point", frame=first, duration=last - first, value=rows[text], label=text)
     add(add(root, "display"), "layer", id=2, type="regions", name="AudioHelix", model=1, verticalScale=1)
     ElementTree.indent(root)

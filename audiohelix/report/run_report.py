@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from audiohelix.common.parallel import map_on_cores
-from audiohelix.motifs.results import Alphabet, Motif, Run
+from audiohelix.motifs.results import Alphabet, Motif, Run, logo_name
 from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
 from audiohelix.report.excerpts import Excerpt, Span, listening_speed, write_excerpts
 from audiohelix.report.page import write_page
@@ -21,6 +21,8 @@ from audiohelix.report.spectrogram import Band
 
 MOST_CLIPS = 12
 FEWEST_CLIPS = 3
+LEADING_MOTIFS = 10
+"""Motifs of later rank get half as many clips, which take most of the time and space of a report."""
 CLIP_SECONDS = 120
 """Long motifs get fewer clips, so that each motif's clips last about this long in all."""
 
@@ -77,7 +79,8 @@ def _spans_to_cut(motif: Motif, paths: Mapping[str, Path]) -> dict[int, Span]:
     for index in by_similarity:
         turns[index] = taken[motif.sites[index].file]
         taken[motif.sites[index].file] += 1
-    count = int(np.clip(CLIP_SECONDS / motif.duration, FEWEST_CLIPS, MOST_CLIPS))
+    most = MOST_CLIPS if motif.rank <= LEADING_MOTIFS else MOST_CLIPS // 2
+    count = int(np.clip(CLIP_SECONDS / motif.duration, FEWEST_CLIPS, most))
     chosen = set(sorted(by_similarity, key=turns.__getitem__)[:count])
 
     spans = {}
@@ -87,10 +90,6 @@ def _spans_to_cut(motif: Motif, paths: Mapping[str, Path]) -> dict[int, Span]:
         name = "_".join(filter(None, [f"motif-{motif.rank:03d}/{number:02d}", stem, f"{site.start:.2f}s"]))
         spans[index] = Span(paths[site.file], site.start, site.end, name)
     return spans
-
-
-def _logo_link(motif: Motif) -> str:
-    return f"logos/motif-{motif.rank:03d}.png"
 
 
 def _write_logos(run: Run, folder: Path) -> dict[str, float]:
@@ -107,7 +106,7 @@ def _write_logos(run: Run, folder: Path) -> dict[str, float]:
         picture = logo.draw_logo(
             motif.pwm, run.alphabet.letters, colours, motif.pwm_start, motif.pwm_duration
         )
-        picture.save(folder / _logo_link(motif), compress_level=1)
+        picture.save(folder / logo_name(motif.rank), compress_level=1)
 
     map_on_cores(write, run.motifs, "Drawing logos")
     left, top, right, bottom = logo.PLOT
@@ -124,7 +123,7 @@ def _describe(motif: Motif, file_numbers: Mapping[str, int], excerpts: Mapping[i
     return {
         "rank": motif.rank,
         "colour": css(rank_colour(motif.rank)),
-        "logo": _logo_link(motif),
+        "logo": logo_name(motif.rank),
         "duration": _number(motif.duration),
         "pwmStart": _number(motif.pwm_start),
         "pwmDuration": _number(motif.pwm_duration),

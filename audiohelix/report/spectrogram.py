@@ -55,7 +55,8 @@ def draw_spectrogram(samples: np.ndarray, rate: int, band: Band, size: tuple[int
 def draw_levels(decibels: np.ndarray, size: tuple[int, int]) -> Image.Image:
     """A picture of frames x bands in dB, lowest band first."""
     peak = decibels.max()
-    span = np.clip(peak - np.percentile(decibels[:: 1 + len(decibels) // 16], 15), *_RANGE_DB)
+    sample = np.sort(decibels[:: 1 + len(decibels) // 16], axis=None)
+    span = np.clip(peak - sample[len(sample) // 7], *_RANGE_DB)
     shades = np.clip((decibels - peak) / span + 1, 0, 1) ** 1.3 * 255 * (peak > decibels.min())
     picture = Image.fromarray(shades.T[::-1].astype(np.uint8)).resize(size, Image.Resampling.BICUBIC)
     picture.putpalette(_palette())

@@ -19,7 +19,7 @@ def write_recording(folder, name, seconds=3.0, rate=16_000, channels=1, tone=100
     path = folder / name
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, 0.3 * np.sin(2 * np.pi * tone * times)[:, None] + noise, rate, format="WAV")
-    return Recording(name, path, seconds)
+    return Recording(name, path, seconds, rate)
 
 
 def make_site(file, start, end, similarity=0.8):

@@ -27,12 +27,14 @@ def test_clips_are_capped_to_the_most_similar_sites_of_every_file(tmp_path):
     recordings = [write_recording(tmp_path, name) for name in ("many.wav", "one.wav")]
     sites = [make_site("many.wav", step / 10, step / 10 + 0.1, 0.5 + step / 100) for step in range(25)]
     motif = make_motif(1, [*sites, make_site("one.wav", 0, 0.1, 0.1)], duration=0.1)
-    write_report(make_run(recordings, [motif]), tmp_path / "run")
+    later = make_motif(11, sites, duration=0.1)
+    write_report(make_run(recordings, [motif, later]), tmp_path / "run")
 
     names = sorted(path.name for path in (tmp_path / "run/clips/motif-001").iterdir())
 
     assert names[:11] == [f"{number:02d}_many_{(25 - number) / 10:.2f}s.wav" for number in range(1, 12)]
     assert names[11:] == ["12_one_0.00s.wav"]
+    assert len(list((tmp_path / "run/clips/motif-011").iterdir())) == 6
 
 
 def test_a_long_motif_gets_few_clips_but_whole_ones(tmp_path, monkeypatch):

@@ -139,7 +139,7 @@ def test_the_keyboard_alone_opens_plays_stops_and_returns(open_page, report):
 def test_names_stay_text(open_page, report):
     page = open_page(report, "motif/3")
     expect(page.locator(".tile .name")).to_have_text(ODD_NAME)
-    page.get_by_role("link", name="Settings and skipped files").click()
+    page.get_by_role("link", name="1 file skipped").click()
     expect(page.locator("#skipped td")).to_have_text(["<b>cut.wav", "holds <no> samples"])
     expect(page.locator("#view-settings")).to_contain_text("5.4.1")
 
@@ -180,7 +180,7 @@ def test_sound_that_a_browser_or_an_ear_cannot_take_plays(
 
 
 def test_a_large_run_builds_only_what_is_shown(open_page, tmp_path, monkeypatch):
-    monkeypatch.setattr("audiohelix.report.run_report.MOST_CLIPS", 1)
+    monkeypatch.setattr("audiohelix.report.run_report.MOST_CLIPS", 2)
     recording = write_recording(tmp_path, "a.wav")
     starts = np.random.default_rng(0).uniform(0, 2.9, (130, 150))
     motifs = [

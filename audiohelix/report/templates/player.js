@@ -6,6 +6,7 @@ const player = (() => {
   let current = null;
   let whenDone = null;
   let frame = 0;
+  let pause = 0;
 
   const controls = () => document.querySelectorAll(`[data-sound="${CSS.escape(current)}"]`);
 
@@ -25,6 +26,7 @@ const player = (() => {
   function stop() {
     audio.pause();
     cancelAnimationFrame(frame);
+    clearTimeout(pause);
     mark(false);
     current = whenDone = null;
   }
@@ -47,7 +49,8 @@ const player = (() => {
   audio.addEventListener("ended", () => {
     const then = whenDone;
     stop();
-    then?.();
+    // A gap keeps short sounds from running together.
+    if (then) pause = setTimeout(then, 250);
   });
   document.addEventListener("click", (event) => {
     const sound = event.target.closest("[data-sound]")?.dataset.sound;

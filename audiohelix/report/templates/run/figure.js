@@ -1,4 +1,4 @@
-// A motif's logo over the spectrogram of one site, on one time axis.
+// A motif's logo over the spectrogram of one site, on one time axis. Cards show it without `axes`.
 const NARROWEST_LOGO = 0.3;
 
 function soundButton(site) {
@@ -9,13 +9,15 @@ function soundButton(site) {
 
 function motifFigure(motif, site, { axes }) {
   const siteDuration = site ? site.end - site.start : motif.duration;
-  const start = Math.min(0, motif.pwmStart);
-  const end = Math.max(siteDuration, motif.pwmStart + motif.pwmDuration);
+  // A card crops a logo that overhangs its site, so that all cards line up.
+  const pwmEnd = motif.pwmStart + motif.pwmDuration;
+  const cropped = !axes && Math.min(pwmEnd, siteDuration) - Math.max(motif.pwmStart, 0) > motif.pwmDuration / 2;
+  const [start, end] = cropped ? [0, siteDuration] : [Math.min(0, motif.pwmStart), Math.max(siteDuration, pwmEnd)];
   const share = (time) => (time - start) / (end - start);
   const between = (left, right) => `margin-left: ${percent(left)}; width: ${percent(right - left)}`;
 
   // A logo too narrow to read is enlarged, and a funnel shows the stretch that it covers.
-  const [left, right] = [share(motif.pwmStart), share(motif.pwmStart + motif.pwmDuration)];
+  const [left, right] = [share(motif.pwmStart), share(pwmEnd)];
   const enlarged = right - left < NARROWEST_LOGO;
   const funnel = `clip-path: polygon(0 0, 100% 0, ${percent(right)} 100%, ${percent(left)} 100%)`;
   const logo = element("img", { loading: "lazy", src: motif.logo, alt: `Logo of ${motif.name}` });

@@ -61,9 +61,8 @@ function siteTile(site, choose) {
   button.addEventListener("click", choose);
   return element("li.card.tile", {},
     button,
-    element("div", {},
-      element("p.name", {}, site.file.name),
-      element("p.heading.muted", {}, element("span", {}, clock(site.start)), element("span", {}, `p = ${scientific(site.pValue)}`))));
+    element("p.name", {}, site.file.name),
+    element("p.heading.muted", {}, element("span", {}, clock(site.start)), element("span", {}, `p = ${scientific(site.pValue)}`)));
 }
 
 function siteTable(motif, wanted, choose) {
@@ -83,7 +82,11 @@ function siteTable(motif, wanted, choose) {
   const table = element("table", { id: "sites" },
     element("thead", {}, element("tr", {}, headings.map(([tag, text]) => element(tag, {}, text)))),
     rows);
-  const section = element("div.stack", {}, element("h3", {}, "Every site"), element("div.panel.stack", {}, table));
+  const section = element("div.stack", {},
+    element("h3", {}, "Every site"),
+    motif.examples.length < motif.sites.length &&
+      element("p.muted", {}, "Only the typical sites have clips. To hear the rest in place, open the labels from ", element("code", {}, "audiohelix export"), " in an editor."),
+    element("div.panel.stack", {}, table));
   fillInPages(rows, motif.sites, row, Math.max(100, (wanted?.index ?? 0) + 10), table);
   return section;
 }

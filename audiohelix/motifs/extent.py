@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from audiohelix.audio.contrast import STEPS
 from audiohelix.motifs.matching import Matcher
 from audiohelix.motifs.patterns import moved
 
-_SHARE_OF_CORE = 0.3
+_SHARE_OF_CORE = 0.2
 """A frame counts for the sound if the sites agree this much there, against where they agree best."""
 _LONGEST_PAUSE = 20
 _MARGIN = 24
@@ -15,12 +16,13 @@ _MOST_SITES = 12
 def agreed_span(matcher: Matcher, hits: np.ndarray, length: int, longest: int) -> tuple[int, int]:
     """The first frame and the end of the sound, counted from the hits' starts. `hits` come best first."""
     hits = hits[:_MOST_SITES]
+    noise = np.sqrt(2 / (len(hits) * (len(hits) - 1) * matcher.library.analysis.bands))
     margin = _MARGIN
     while True:
         agreement = _agreement(matcher, moved(hits, -margin), length + 2 * margin)
         core = agreement[margin : margin + length]
-        threshold = _SHARE_OF_CORE * np.sort(core)[len(core) // 2 :].mean()
-        gains = np.minimum(agreement / max(threshold, 1e-6) - 1, 2)
+        threshold = max(_SHARE_OF_CORE * np.sort(core)[len(core) // 2 :].mean(), noise)
+        gains = np.minimum(agreement / threshold - 1, 2)
         peak = margin + int(np.convolve(core, np.ones(3), "same").argmax())
         start, end = peak - _reach(gains[:peak][::-1]), peak + 1 + _reach(gains[peak + 1 :])
         if (
@@ -45,10 +47,11 @@ def _best_run(agreement: np.ndarray, longest: int) -> tuple[int, int]:
 
 
 def _agreement(matcher: Matcher, hits: np.ndarray, length: int) -> np.ndarray:
-    """For each frame, the mean product of two different sites."""
+    """For each frame, the mean product of two different sites: about 1 where they are the same."""
     patches = matcher.patches(hits, length)
     total = patches.sum(axis=0)
-    return np.einsum("fb,fb->f", total, total) - np.einsum("hfb,hfb->f", patches, patches)
+    products = np.einsum("fb,fb->f", total, total) - np.einsum("hfb,hfb->f", patches, patches)
+    return products / (len(hits) * (len(hits) - 1) * patches.shape[2] * STEPS**2)
 
 
 def _reach(gains: np.ndarray) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,22 +13,24 @@ from audiohelix.motifs.matching import Matcher
 from audiohelix.motifs.neighbours import WINDOW, WindowIndex
 from audiohelix.motifs.patterns import apart, moved
 from audiohelix.motifs.seeds import find_seeds
+from audiohelix.motifs.significance import variance_behind
 
 _ROUNDS = 3
 _CANDIDATES = 40
+_DECOY_STEPS = 8
+_DECOY_CANDIDATES = 12
 _SEEDS_A_BATCH = 64
 _SAME_SOUND = 0.8
 """A seed belongs to a known group if it is this like the group, against how like its own partner it is."""
 
 
-def find_groups(matcher: Matcher, longest: int, attempts: int, seed: int) -> list[Group]:
+def find_groups(matcher: Matcher, index: WindowIndex, longest: int, attempts: int) -> list[Group]:
     """At most `attempts` seeds are grown, the most promising first, and none that a group accounts for."""
-    index = WindowIndex(matcher.library, seed)
     seeds = find_seeds(matcher.library, index)
     claimed = _Claimed(matcher, index)
     groups = []
     with stage("Grouping", attempts) as advance:
-        for _, pair in zip(range(attempts), claimed.unclaimed(seeds), strict=False):
+        for pair in islice(claimed.unclaimed(seeds), attempts):
             group = _grown(matcher, index, pair, longest)
             claimed.add(Group(pair[:1], WINDOW))
             if len(group.hits) >= 2:
@@ -37,6 +40,21 @@ def find_groups(matcher: Matcher, longest: int, attempts: int, seed: int) -> lis
     return groups
 
 
+def calibrated(matcher: Matcher, index: WindowIndex, group: Group) -> Group:
+    """The group with the variance that its decoys show: its template backwards and at another pitch.
+
+    A decoy is as smooth and as harmonic as the sound itself. One held note finds its like in any
+    library of voices and engines, and so does its decoy.
+    """
+    backwards = group.template(matcher)[::-1]
+    best = []
+    for step in (-_DECOY_STEPS, _DECOY_STEPS):
+        decoy = matcher.at_speed(backwards, step)
+        fits = matcher.best_fits(decoy, _lookalikes(matcher, index, decoy, (0,), _DECOY_CANDIDATES), 0)
+        best.append(fits["similarity"].max(initial=0))
+    return replace(group, variance=variance_behind(float(np.mean(best)), len(matcher.library.frames)))
+
+
 def _grown(matcher: Matcher, index: WindowIndex, pair: np.ndarray, longest: int) -> Group:
     group = regrouped(matcher, Group(pair[:1], WINDOW), pair[1:])
     size = 1
@@ -44,22 +62,32 @@ def _grown(matcher: Matcher, index: WindowIndex, pair: np.ndarray, longest: int)
         if len(group.hits) <= size:
             break
         size = len(group.hits)
-        group = resized(matcher, group, longest)
-        group = regrouped(matcher, group, _lookalikes(matcher, index, group))
-    return replace(group, shift=0)
+        group = calibrated(matcher, index, resized(matcher, group, longest))
+        group = regrouped(matcher, group, _lookalikes(matcher, index, group.template(matcher)))
+    return group
 
 
-def _lookalikes(matcher: Matcher, index: WindowIndex, group: Group) -> np.ndarray:
-    """Neighbours of the group's mean, which has less of any one background than a single take has."""
-    spare = group.length - WINDOW
-    found = []
-    for offset in (0, spare) if spare > 2 else (spare // 2,):
-        window = Group(moved(group.hits, offset), WINDOW).template(matcher)
-        variants = np.stack([matcher.at_speed(window, step) for step in (-2, 0, 2)])
-        found.append(moved(index.search(variants, _CANDIDATES).ravel(), -offset))
-    hits = np.concatenate(found)
-    hits = hits[np.argsort(-hits["similarity"], kind="stable")]
-    return hits[apart(hits, 4)][:_CANDIDATES]
+def _lookalikes(
+    matcher: Matcher,
+    index: WindowIndex,
+    template: np.ndarray,
+    steps: tuple[int, ...] = (-2, 0, 2),
+    count: int = _CANDIDATES,
+) -> np.ndarray:
+    """Neighbours of a template, which has less of any one background than a single take has."""
+    spare = len(template) - WINDOW
+    if spare <= 2:
+        offsets = [spare // 2]
+        windows = [np.pad(template, ((WINDOW, WINDOW), (0, 0)))[WINDOW + spare // 2 :][:WINDOW]]
+    else:
+        offsets = [0, spare]
+        windows = [template[:WINDOW], template[spare:]]
+    hits = index.search(
+        np.stack([matcher.at_speed(window, step) for window in windows for step in steps]), count
+    )
+    hits["start"] -= np.repeat(offsets, len(steps))[:, None]
+    hits = hits.ravel()[np.argsort(-hits["similarity"].ravel(), kind="stable")]
+    return hits[apart(hits, 4)][:count]
 
 
 class _Claimed:

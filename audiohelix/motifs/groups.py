@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from audiohelix.motifs.extent import agreed_span
+from audiohelix.motifs.extent import agreed_span, best_part
 from audiohelix.motifs.matching import MOST_STEPS, Matcher, least_distance, unit
 from audiohelix.motifs.patterns import moved
-from audiohelix.motifs.significance import price_of_site, surprise
+from audiohelix.motifs.settings import SHORTEST_FRAMES
+from audiohelix.motifs.significance import least_similarity, price_of_site, surprise
 
 TEMPLATE_SITES = 20
 
@@ -16,6 +17,9 @@ _SHARE_OF_TYPICAL = 0.5
 _MOST_TYPICAL = 0.8
 """Clean copies must not shut out the takes that lie under other sound."""
 _HOPELESS = 0.12
+_TRAIN = 0.7
+_SAME_BEAT = 0.45
+_LONGEST_BEAT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +28,14 @@ class Group:
     """Best first."""
     length: int
     surprises: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    variance: float = 1e-9
+    """The least that the null is given, as measured with a decoy."""
     shift: int = 0
     """Frames by which resizing has moved the starts."""
 
-    @property
-    def min_similarity(self) -> float:
-        return _min_similarity(self.hits["similarity"])
+    def min_similarity(self, frame_count: int) -> float:
+        """What a further site would need."""
+        return max(_share_of_typical(self.hits["similarity"]), least_similarity(self.variance, frame_count))
 
     def template(self, matcher: Matcher) -> np.ndarray:
         return unit(matcher.patches(self.hits[:TEMPLATE_SITES], self.length)).mean(axis=0)
@@ -52,11 +58,11 @@ def regrouped(matcher: Matcher, group: Group, candidates: np.ndarray) -> Group:
             hits["similarity"][index] = np.vdot(
                 patches[index], unit(template - shares[itself[index]].sum(axis=0))
             )
-        surprises[part] = surprise(hits["similarity"], template, patches)
+        surprises[part] = surprise(hits["similarity"], template, patches, group.variance)
 
     order = np.argsort(-pool["similarity"], kind="stable")
     order = order[surprises[order] > price_of_site(len(matcher.library.frames))]
-    order = order[pool["similarity"][order] >= _min_similarity(pool["similarity"][order])]
+    order = order[pool["similarity"][order] >= _share_of_typical(pool["similarity"][order])]
     hits = pool[order]
     if len(hits):
         hits["speed"] = np.clip(hits["speed"] - int(np.median(hits["speed"])), -MOST_STEPS, MOST_STEPS)
@@ -65,14 +71,21 @@ def regrouped(matcher: Matcher, group: Group, candidates: np.ndarray) -> Group:
 
 def resized(matcher: Matcher, group: Group, longest: int) -> Group:
     """The group over the whole of its sound, and no more."""
-    start, end = agreed_span(matcher, group.hits, group.length, _period(group.hits, longest))
+    period = _period(group.hits, longest)
+    start, end = agreed_span(matcher, group.hits, group.length, period)
+    if period < longest and end - start > _TRAIN * period:
+        # The sites follow each other without a break, like ticks. One tick is the motif, not three.
+        template = Group(moved(group.hits, start), end - start).template(matcher)
+        first, last = best_part(matcher, moved(group.hits, start), end - start, _beat(template))
+        start, end = start + first, start + last
+    missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
+    start, end = start - missing // 2, end + (missing + 1) // 2
     return replace(group, hits=moved(group.hits, start), length=end - start, shift=group.shift + start)
 
 
-def _min_similarity(best_first: np.ndarray) -> float:
-    return (
-        _SHARE_OF_TYPICAL * min(float(np.median(best_first[:5])), _MOST_TYPICAL) if len(best_first) else 1.0
-    )
+def _share_of_typical(best_first: np.ndarray) -> float:
+    typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
+    return _SHARE_OF_TYPICAL * min(typical, _MOST_TYPICAL)
 
 
 def _period(hits: np.ndarray, longest: int) -> int:
@@ -81,3 +94,11 @@ def _period(hits: np.ndarray, longest: int) -> int:
     gaps = np.where(np.diff(ordered["file"]) == 0, np.diff(ordered["start"]), longest)
     nearest = np.minimum(np.append(gaps, longest), np.append(longest, gaps))
     return int(np.clip(np.median(nearest), 1, longest))
+
+
+def _beat(template: np.ndarray) -> int:
+    """The shortest lag at which the template repeats itself, or else its length."""
+    for lag in range(SHORTEST_FRAMES, min(len(template) - 2, _LONGEST_BEAT)):
+        if np.vdot(unit(template[:-lag]), unit(template[lag:])) >= _SAME_BEAT:
+            return lag
+    return len(template)

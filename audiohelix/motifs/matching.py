@@ -1,5 +1,7 @@
 """How alike stretches of a library sound: the cosine between their features, at the speed that fits best."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from audiohelix.motifs.library import Library
@@ -17,12 +19,10 @@ class Matcher:
         self.library = library
         speeds = library.frames.shape[1] == library.analysis.bands  # Only mel bands can be moved.
         self.steps = np.arange(-MOST_STEPS, MOST_STEPS + 1) if speeds else np.zeros(1, np.int64)
-        self._warps = {
-            step: _warp(library.analysis.frequencies, step) for step in self.steps.tolist() if step
-        }
+        self._warp = cache(partial(_warp, library.analysis.frequencies))
 
     def at_speed(self, patch: np.ndarray, step: int) -> np.ndarray:
-        return patch @ self._warps[step] if step else patch
+        return patch @ self._warp(step) if step else patch
 
     def patches(self, hits: np.ndarray, length: int) -> np.ndarray:
         """Hits x `length` x features, each brought back to its motif's speed."""

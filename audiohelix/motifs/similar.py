@@ -10,10 +10,11 @@ from audiohelix.common.parallel import map_on_cores
 from audiohelix.motifs.completion import propose_sites
 from audiohelix.motifs.database import Database
 from audiohelix.motifs.extent import best_part
-from audiohelix.motifs.grouping import find_groups
+from audiohelix.motifs.grouping import calibrated, find_groups
 from audiohelix.motifs.groups import TEMPLATE_SITES, Group, regrouped, resized
 from audiohelix.motifs.library import Library
 from audiohelix.motifs.matching import Matcher
+from audiohelix.motifs.neighbours import WindowIndex
 from audiohelix.motifs.patterns import Pattern, moved
 from audiohelix.motifs.ranking import ranked
 from audiohelix.motifs.search import Chunk, Stretch
@@ -42,7 +43,8 @@ class SimilarChunks:
         self._library, self._settings, self._matcher = library, settings, Matcher(library)
         self._fewest, self._most = settings.frame_limits(library.analysis)
         attempts = max(4 * settings.max_motifs, 100, len(library.frames) // _FRAMES_AN_ATTEMPT)
-        groups = find_groups(self._matcher, self._most, attempts, settings.seed)
+        self._index = WindowIndex(library, settings.seed)
+        groups = find_groups(self._matcher, self._index, self._most, attempts)
         # FIMO may still bring a group up to the sites that were asked for.
         groups = [group for group in groups if self._stands(group, min(settings.min_sites, 10) // 2)]
         best = ranked(groups, library, round(_SPARE_CHUNKS * settings.max_motifs) + 4)
@@ -91,7 +93,7 @@ class SimilarChunks:
         group = regrouped(self._matcher, Group(hits, pattern.length), hits[:0])
         for _ in range(2):
             if len(group.hits) >= 2:
-                group = resized(self._matcher, group, self._most)
+                group = calibrated(self._matcher, self._index, resized(self._matcher, group, self._most))
                 group = regrouped(self._matcher, group, moved(np.concatenate([hits, proposals]), group.shift))
         return group
 
@@ -109,6 +111,6 @@ class SimilarChunks:
             length=group.length,
             pwm_offset=-group.shift,
             template=group.template(self._matcher),
-            min_similarity=group.min_similarity,
+            min_similarity=group.min_similarity(len(self._library.frames)),
             significance=round(significance(group.surprises, len(self._library.frames)), 1),
         )

@@ -13,6 +13,7 @@ STEPS = 20
 
 _COLOUR_BANDS = 15
 _STEADY_FRAMES = 5
+_SWELL = 0.5
 _WEAK = 0.3  # In dB squared. Frames below this are not brought up to full strength.
 _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody hears.
 
@@ -20,8 +21,11 @@ _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody
 def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     """Frames x bands as int8, from mel spectra in dB. `peak` is the recording's highest dB."""
     levels = _raise_valleys(spectra - np.float32(peak))
-    levels -= uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
+    colour = uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
+    levels -= colour
     levels -= _steady_part(levels)
+    # Two barks share little detail, but they swell alike.
+    levels += _SWELL * np.maximum(colour - _steady_part(colour), 0)
     strength = np.mean(levels**2, axis=1, keepdims=True)
     levels *= np.where(strength > _RIPPLE, STEPS / np.sqrt(strength + _WEAK), 0)
     return np.clip(np.rint(levels), -127, 127).astype(np.int8)

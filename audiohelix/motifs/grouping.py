@@ -1,24 +1,20 @@
 """Grow seeds into groups of stretches that sound alike. Each group becomes one chunk for MEME."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from audiohelix.common.progress import stage
-from audiohelix.motifs.groups import TEMPLATE_SITES, Group, regrouped, resized
+from audiohelix.motifs.groups import TEMPLATE_SITES, Group, resized
+from audiohelix.motifs.judge import Judge
 from audiohelix.motifs.matching import Matcher
 from audiohelix.motifs.neighbours import WINDOW, WindowIndex
-from audiohelix.motifs.patterns import apart, moved
+from audiohelix.motifs.patterns import moved
 from audiohelix.motifs.seeds import find_seeds
-from audiohelix.motifs.significance import variance_behind
 
 _ROUNDS = 3
-_CANDIDATES = 40
-_DECOY_STEPS = 8
-_DECOY_CANDIDATES = 12
 _SEEDS_A_BATCH = 64
 _SAME_SOUND = 0.8
 """A seed belongs to a known group if it is this like the group, against how like its own partner it is."""
@@ -27,11 +23,11 @@ _SAME_SOUND = 0.8
 def find_groups(matcher: Matcher, index: WindowIndex, longest: int, attempts: int) -> list[Group]:
     """At most `attempts` seeds are grown, the most promising first, and none that a group accounts for."""
     seeds = find_seeds(matcher.library, index)
-    claimed = _Claimed(matcher, index)
+    claimed, judge = _Claimed(matcher, index), Judge(matcher, index)
     groups = []
     with stage("Grouping", attempts) as advance:
         for pair in islice(claimed.unclaimed(seeds), attempts):
-            group = _grown(matcher, index, pair, longest)
+            group = _grown(matcher, judge, pair, longest)
             claimed.add(Group(pair[:1], WINDOW))
             if len(group.hits) >= 2:
                 claimed.add(group)
@@ -40,54 +36,15 @@ def find_groups(matcher: Matcher, index: WindowIndex, longest: int, attempts: in
     return groups
 
 
-def calibrated(matcher: Matcher, index: WindowIndex, group: Group) -> Group:
-    """The group with the variance that its decoys show: its template backwards and at another pitch.
-
-    A decoy is as smooth and as harmonic as the sound itself. One held note finds its like in any
-    library of voices and engines, and so does its decoy.
-    """
-    backwards = group.template(matcher)[::-1]
-    best = []
-    for step in (-_DECOY_STEPS, _DECOY_STEPS):
-        decoy = matcher.at_speed(backwards, step)
-        fits = matcher.best_fits(decoy, _lookalikes(matcher, index, decoy, (0,), _DECOY_CANDIDATES), 0)
-        best.append(fits["similarity"].max(initial=0))
-    return replace(group, variance=variance_behind(float(np.mean(best)), len(matcher.library.frames)))
-
-
-def _grown(matcher: Matcher, index: WindowIndex, pair: np.ndarray, longest: int) -> Group:
-    group = regrouped(matcher, Group(pair[:1], WINDOW), pair[1:])
+def _grown(matcher: Matcher, judge: Judge, pair: np.ndarray, longest: int) -> Group:
+    group = judge.regrouped(Group(pair[:1], WINDOW), pair[1:], decoys=False)
     size = 1
     for _ in range(_ROUNDS):
         if len(group.hits) <= size:
             break
         size = len(group.hits)
-        group = calibrated(matcher, index, resized(matcher, group, longest))
-        group = regrouped(matcher, group, _lookalikes(matcher, index, group.template(matcher)))
+        group = judge.regrouped(resized(matcher, group, longest))
     return group
-
-
-def _lookalikes(
-    matcher: Matcher,
-    index: WindowIndex,
-    template: np.ndarray,
-    steps: tuple[int, ...] = (-2, 0, 2),
-    count: int = _CANDIDATES,
-) -> np.ndarray:
-    """Neighbours of a template, which has less of any one background than a single take has."""
-    spare = len(template) - WINDOW
-    if spare <= 2:
-        offsets = [spare // 2]
-        windows = [np.pad(template, ((WINDOW, WINDOW), (0, 0)))[WINDOW + spare // 2 :][:WINDOW]]
-    else:
-        offsets = [0, spare]
-        windows = [template[:WINDOW], template[spare:]]
-    hits = index.search(
-        np.stack([matcher.at_speed(window, step) for window in windows for step in steps]), count
-    )
-    hits["start"] -= np.repeat(offsets, len(steps))[:, None]
-    hits = hits.ravel()[np.argsort(-hits["similarity"].ravel(), kind="stable")]
-    return hits[apart(hits, 4)][:count]
 
 
 class _Claimed:

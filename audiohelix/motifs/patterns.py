@@ -25,6 +25,12 @@ def moved(hits: np.ndarray, frames: int) -> np.ndarray:
     return hits
 
 
+def near(hits: np.ndarray, others: np.ndarray, distance: int) -> np.ndarray:
+    """Hits x others: whether the two start less than `distance` apart in one recording."""
+    close = np.abs(hits["start"][:, None] - others["start"]) < distance
+    return close & (hits["file"][:, None] == others["file"])
+
+
 def apart(hits: np.ndarray, distance: int) -> np.ndarray:
     """The indices of hits that start at least `distance` from each other. Earlier entries win."""
     taken: dict[tuple[int, int], int] = {}

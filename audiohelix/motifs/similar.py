@@ -10,15 +10,16 @@ from audiohelix.common.parallel import map_on_cores
 from audiohelix.motifs.completion import propose_sites
 from audiohelix.motifs.database import Database
 from audiohelix.motifs.extent import best_part
-from audiohelix.motifs.grouping import calibrated, find_groups
-from audiohelix.motifs.groups import TEMPLATE_SITES, Group, regrouped, resized
+from audiohelix.motifs.grouping import find_groups
+from audiohelix.motifs.groups import TEMPLATE_SITES, Group, resized
+from audiohelix.motifs.judge import Judge
 from audiohelix.motifs.library import Library
 from audiohelix.motifs.matching import Matcher
 from audiohelix.motifs.neighbours import WindowIndex
 from audiohelix.motifs.patterns import Pattern, moved
 from audiohelix.motifs.ranking import ranked
 from audiohelix.motifs.search import Chunk, Stretch
-from audiohelix.motifs.settings import Settings
+from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.significance import significance
 from audiohelix.runners.base import Runner
 from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
@@ -29,7 +30,7 @@ MAX_P_VALUE = 3e-3
 
 _WIDEST = 40
 """MEME sees at most this many frames of a long sound. Its sites are then followed to their ends."""
-_MARGIN = 5
+_MARGIN = 3
 _FRAMES_AN_ATTEMPT = 100
 _SPARE_CHUNKS = 1.2
 
@@ -68,9 +69,9 @@ class SimilarChunks:
             sites = group.hits[:TEMPLATE_SITES][["file", "start"]].tolist()
             stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
             widest = min(end - start + 2, self._most, MAX_WIDTH // step)
-            narrowest = max(3, min(2 * (end - start) // 3, widest))
+            narrowest = min(max(SHORTEST_FRAMES, 2 * (end - start) // 3), widest)
             options = MemeOptions(
-                "zoops", 1, narrowest * step, widest * step, markov_order=0, seed=self._settings.seed
+                "oops", 1, narrowest * step, widest * step, markov_order=0, seed=self._settings.seed
             )
             chunks.append(Chunk(stretches, options))
         return chunks
@@ -90,11 +91,12 @@ class SimilarChunks:
         distances = np.abs(hits["start"][:, None] - source.hits["start"])
         nearest = np.where(hits["file"][:, None] == source.hits["file"], distances, np.inf).argmin(axis=1)
         hits["speed"] = source.hits["speed"][nearest]
-        group = regrouped(self._matcher, Group(hits, pattern.length), hits[:0])
+        judge = Judge(self._matcher, self._index)
+        group = judge.regrouped(Group(hits, pattern.length), hits[:0], decoys=False)
         for _ in range(2):
             if len(group.hits) >= 2:
-                group = calibrated(self._matcher, self._index, resized(self._matcher, group, self._most))
-                group = regrouped(self._matcher, group, moved(np.concatenate([hits, proposals]), group.shift))
+                group = resized(self._matcher, group, self._most)
+                group = judge.regrouped(group, moved(np.concatenate([hits, proposals]), group.shift))
         return group
 
     def _stands(self, group: Group, min_sites: int) -> bool:

@@ -1,0 +1,90 @@
+"""Names in a MIDI file. The format states no encoding, and symusic keeps only what is valid UTF-8."""
+
+import re
+from collections.abc import Iterator
+
+LONGEST = 120
+
+_TEXT, _TRACK_NAME = 1, 3
+_HEADER_BYTES = 14
+# What sequencers call a track or a song that nobody has named.
+_PLACEHOLDER = re.compile(
+    r"((untitled|unnamed|new song|seq(uence)?|track|staff|tempo|conductor|control|master|midi"
+    r"|soft karaoke|melody|vocals?|lead|piano)[\W\d_]*)*|[\W_]*",
+    re.IGNORECASE,
+)
+_ACCENTED_WORD = re.compile(rb"(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x9a\x9c\xc0-\xff]+")
+_LATIN_PUNCTUATION = rb"\x00-\x40\x5b-\x60\x7b-\x7f\x85\x91-\x94\x96\x97\xa0\xa1\xa9\xab\xae\xb0\xb4\xbb\xbf"
+# For each code page, the byte pairs of its everyday characters. Text in another seldom keeps to them.
+_EVERYDAY = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp950": rb"[\xa1\xa2\xa4-\xc6][\x40-\xfe]",
+    "cp1251": rb"[\xa8\xab\xb8\xbb\xc0-\xff]",
+}
+
+
+def read_title(content: bytes) -> str:
+    """A karaoke title, or else the name of the first track, which the format makes that of the piece."""
+    if b"@T" in content:
+        for text in _meta_texts(content, _TEXT):
+            if text.startswith(b"@T") and (title := decode(text[2:])):
+                return title
+    first_track = content[: _HEADER_BYTES + 8 + int.from_bytes(content[18:22])]
+    title = decode(next(_meta_texts(first_track, _TRACK_NAME), b""))
+    return "" if _PLACEHOLDER.fullmatch(title) else title
+
+
+def restore_track_name(name: str, content: bytes) -> str:
+    """The name that symusic read as `name`. It is empty if that could be several of the file's names."""
+    if "\ufffd" not in name:
+        return one_line(name)
+    texts = {text for text in _meta_texts(content, _TRACK_NAME) if not text.isascii()}
+    alike = [
+        text for text in texts if text.decode("ascii", "ignore").encode() == name.encode("ascii", "ignore")
+    ]
+    return decode(alike[0]) if len(alike) == 1 else ""
+
+
+def decode(text: bytes) -> str:
+    text = text.partition(b"\0")[0]
+    for encoding in _likely_encodings(text):
+        try:
+            return one_line(text.decode(encoding))
+        except UnicodeDecodeError:
+            continue
+    return one_line(text.decode("latin-1"))
+
+
+def one_line(text: str) -> str:
+    return " ".join(without_controls(text).split())[:LONGEST]
+
+
+def without_controls(text: str) -> str:
+    """With a space for each character that a terminal would obey, and for the byte-order mark."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\ufeff]", " ", text)
+
+
+def _likely_encodings(text: bytes) -> Iterator[str]:
+    """A title is too short for a statistical detector, so go by the shape of its words."""
+    yield "iso2022_jp" if b"\x1b$" in text else "utf-8"
+    words = re.findall(rb"[^" + _LATIN_PUNCTUATION + rb"]+", text)
+    is_latin = all(_ACCENTED_WORD.fullmatch(word) for word in words)
+    if is_latin and len(re.findall(rb"[A-Za-z]", text)) > len(re.findall(rb"[\x80-\xff]", text)):
+        yield "cp1252"
+    for encoding, everyday in _EVERYDAY.items():
+        if re.fullmatch(rb"(?:[\x00-\x7f]|" + everyday + rb")*", text):
+            yield encoding
+    import charset_normalizer
+
+    candidates = [*_EVERYDAY, "euc_jp", "cp1250", "cp1252"]
+    if match := charset_normalizer.from_bytes(text, cp_isolation=candidates).best():
+        yield match.encoding
+
+
+def _meta_texts(content: bytes, kind: int) -> Iterator[bytes]:
+    """The texts of one kind of meta event: a time's last byte, FF, the kind, a length, and the text."""
+    for event in re.finditer(rb"(?<=[\x00-\x7f])\xff%c([\x81-\x87]?)([\x00-\x7f])" % kind, content):
+        length = (int.from_bytes(event[1]) & 0x7F) << 7 | ord(event[2])
+        yield content[event.end() : event.end() + length]

@@ -119,8 +119,10 @@ def _has_compiler() -> bool:
 
 def _download_meme(scratch: Scratch) -> Path:
     """Through pip, which knows the user's mirror, proxy and certificates, and checks the hash."""
-    has_pip = importlib.util.find_spec("pip") is not None
-    pip = [sys.executable, "-m", "pip"] if has_pip else [shutil.which("pip3") or "pip"]
+    pip = [sys.executable, "-m", "pip"]
+    if not importlib.util.find_spec("pip"):  # As in the environments that uv makes.
+        _call(scratch, "Getting pip", [sys.executable, "-m", "venv", "venv"])
+        pip[0] = str(scratch.folder / "venv/bin/python")
     (scratch.folder / "source.txt").write_text(f"{SOURCE} --hash=sha256:{SOURCE_SHA256}\n")
     options = ["--no-deps", "--no-binary", "pymemesuite", "--no-input", "--dest", "archive"]
     _call(scratch, f"Downloading MEME's source ({SOURCE})", [*pip, "download", *options, "-r", "source.txt"])

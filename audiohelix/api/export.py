@@ -16,6 +16,7 @@ from audiohelix.report.labels import FORMATS, Label, Track
 from audiohelix.report.spectrogram import Band
 
 _TEXTURES, _SEGMENTS = "textures.json", "segments.csv"
+_TEXTURES_VERSION = 1
 _LONGEST_NAME = 255
 
 
@@ -76,6 +77,8 @@ def _site_tracks(run: Run) -> dict[str, Track]:
 def _texture_tracks(folder: Path) -> dict[str, Track]:
     try:
         record = json.loads((folder / _TEXTURES).read_bytes())
+        if record["format_version"] > _TEXTURES_VERSION:
+            raise InputError(f"{folder / _TEXTURES}: written by a newer AudioHelix. Upgrade to open it.")
         file, rate = str(record["file"]), int(record["rate"])
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder / _TEXTURES}: damaged or cut off ({error}).") from None

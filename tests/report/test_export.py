@@ -95,6 +95,13 @@ def test_segments_of_textures(tmp_path):
     assert path.read_text() == "0.000000\t4.500000\ttexture 2\n4.500000\t9.000000\ttexture 1\n"
 
 
+@pytest.mark.parametrize(("record", "cause"), [('{"format_version": 2}', "newer"), ('{"form', "damaged")])
+def test_textures_that_cannot_be_read(tmp_path, record, cause):
+    (tmp_path / "textures.json").write_text(record)
+    with pytest.raises(InputError, match=f"textures.json.*{cause}"):
+        export(tmp_path, tmp_path / "labels", format="raven")
+
+
 def test_the_command_exports_every_site_of_a_real_run_without_its_audio(tmp_path):
     plant_library(tmp_path / "sounds")
     run = discover(tmp_path / "sounds", tmp_path / "run").folder

@@ -51,6 +51,7 @@ def expect_cards(page, *ranks):
 
 def test_a_card_shows_its_motif_and_plays_its_most_typical_site(open_page, report):
     page = open_page(report)
+    expect(page.locator(".summary")).to_contain_text("Found 3 of 4 motifs with 6 sites in 4 files")
     card = page.locator("#cards li").first
     expect(card).to_contain_text("1.00 s")
     expect(card).to_contain_text("2 sites in 2 files")

@@ -1,0 +1,1 @@
+"""Recordings of one scene, put on one clock."""

@@ -1,0 +1,94 @@
+"""From files to an alignment: check them, read them, match every pair, and set the clocks."""
+
+import itertools
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from audiohelix.alignment import bernoulli, matching, sampler
+from audiohelix.alignment.clocks import Pair, arrange
+from audiohelix.alignment.results import Alignment, Link
+from audiohelix.alignment.traces import read_trace
+from audiohelix.audio.problems import printable
+from audiohelix.audio.reader import probe
+from audiohelix.common.errors import InputError
+from audiohelix.common.parallel import map_on_cores
+
+Preset = Literal["default", "paper"]
+Features = TypeVar("Features")
+
+MOST_FILES = 500
+LONGEST_HOURS = 24
+MOST_HOURS = 200
+SHORTEST = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+def align_files(paths: Sequence[Path], preset: Preset, seed: int) -> Alignment:
+    if preset not in ("default", "paper"):
+        raise InputError(f"The preset must be 'default' or 'paper', not {preset!r}.")
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0, not {seed!r}.")
+    durations = _checked_durations(paths)
+    if preset == "paper":
+        bits = map_on_cores(bernoulli.read_bits, paths, "Reading audio")
+        sounding = [bool(sequence.any()) for sequence in bits]
+        links = _match_pairs(partial(sampler.match, seed=seed), bits, _usable(paths, durations, sounding))
+    else:
+        traces = map_on_cores(read_trace, paths, "Reading audio")
+        durations = [trace.duration for trace in traces]
+        sounding = [bool(trace.waveform.any()) for trace in traces]
+        links = _match_pairs(matching.match, traces, _usable(paths, durations, sounding))
+
+    names = [printable(path) for path in paths]
+    alignment, overruled = arrange(names, durations, links)
+    for (first, second), link in links.items():
+        if (first, second) in overruled:
+            doubt = "match at an offset that surer matches rule out, so it is not used"
+            _log.warning("%s and %s %s.", names[first], names[second], doubt)
+        elif link.doubt and _matters(link, alignment, (first, second)):
+            _log.warning("%s and %s %s.", names[first], names[second], link.doubt)
+    return alignment
+
+
+def _checked_durations(paths: Sequence[Path]) -> list[float]:
+    if not 2 <= len(paths) <= MOST_FILES:
+        raise InputError(f"Name from 2 to {MOST_FILES} recordings to align, not {len(paths)}.")
+    durations = [probe(path).duration for path in paths]
+    for path, duration in zip(paths, durations, strict=True):
+        if duration > 3600 * LONGEST_HOURS + 60:
+            raise InputError(
+                f"{printable(path)}: lasts {duration / 3600:.1f} hours, and the limit is {LONGEST_HOURS}"
+            )
+    if sum(durations) > 3600 * MOST_HOURS:
+        raise InputError(f"The files last {sum(durations) / 3600:.0f} hours, and the limit is {MOST_HOURS}.")
+    return durations
+
+
+def _usable(paths: Sequence[Path], durations: Sequence[float], sounding: Sequence[bool]) -> list[int]:
+    usable = []
+    for index, path in enumerate(paths):
+        if durations[index] < SHORTEST:
+            _log.warning("%s is shorter than %g s, so it cannot be placed.", printable(path), SHORTEST)
+        elif not sounding[index]:
+            _log.warning("%s is silent, so it cannot be placed.", printable(path))
+        else:
+            usable.append(index)
+    return usable
+
+
+def _match_pairs(
+    match: Callable[[Features, Features], Link | None], features: Sequence[Features], usable: list[int]
+) -> dict[Pair, Link]:
+    pairs = list(itertools.combinations(usable, 2))
+    links = map_on_cores(lambda pair: match(features[pair[0]], features[pair[1]]), pairs, "Matching pairs")
+    return {pair: link for pair, link in zip(pairs, links, strict=True) if link}
+
+
+def _matters(link: Link, alignment: Alignment, pair: Pair) -> bool:
+    """A doubt about one link is idle where surer ones place both files."""
+    first, second = (alignment.files[index] for index in pair)
+    return first.group != second.group or min(first.confidence, second.confidence) <= link.confidence + 0.01

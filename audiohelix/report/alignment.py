@@ -1,0 +1,71 @@
+"""The output folder of `align`: padded copies, a table and a picture of the timeline."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from PIL import Image
+
+from audiohelix.alignment.copies import write_padded_copy
+from audiohelix.alignment.results import Alignment
+from audiohelix.common.parallel import map_on_cores
+from audiohelix.common.tables import spreadsheet_safe, write_table
+from audiohelix.report.colours import PAPER, rank_colour
+from audiohelix.report.timeline import Lane, draw_timeline
+
+_LONGEST_STEM_BYTES = 200
+
+
+def write_alignment(alignment: Alignment, sources: Sequence[Path], folder: Path) -> None:
+    copies = _copy_names(alignment)
+    jobs = list(zip(sources, alignment.files, [folder / copy for copy in copies], strict=True))
+    map_on_cores(lambda job: write_padded_copy(*job), jobs, "Writing copies")
+    write_table(
+        folder / "alignment.csv",
+        ["file", "group", "offset", "confidence", "duration", "drift_ppm", "copy"],
+        [
+            [
+                spreadsheet_safe(f.file),
+                f.group,
+                f"{f.offset:.5f}",
+                f.confidence,
+                f.duration,
+                f.drift_ppm,
+                copy,
+            ]
+            for f, copy in zip(alignment.files, copies, strict=True)
+        ],
+    )
+    _draw(alignment).save(folder / "timeline.png")
+
+
+def _copy_names(alignment: Alignment) -> list[str]:
+    """Each file's own name, numbered where two would clash, also on a disk that ignores case."""
+    names: dict[str, str] = {}
+    for file in alignment.files:
+        stem = Path(file.file).stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore")
+        name, number = f"group-{file.group}/{stem}.wav", 1
+        while name.casefold() in names:
+            number += 1
+            name = f"group-{file.group}/{stem}-{number}.wav"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def _draw(alignment: Alignment) -> Image.Image:
+    """One timeline a group, each with an axis of its own, since their clocks are unrelated."""
+    shared = len(os.path.commonprefix([file.file for file in alignment.files]).rpartition(os.sep)[0])
+    parts = []
+    for group in alignment.groups:
+        spans = [(file.offset, file.offset + file.duration) for file in group]
+        lanes = [
+            Lane(f"{file.file[shared:].lstrip(os.sep)} (group {file.group})", [span], rank_colour(file.group))
+            for file, span in zip(group, spans, strict=True)
+        ]
+        parts.append(draw_timeline(lanes, max(0.1, *(end for _, end in spans))))
+    picture = Image.new("RGB", (max(part.width for part in parts), sum(part.height for part in parts)), PAPER)
+    top = 0
+    for part in parts:
+        picture.paste(part, (picture.width - part.width, top))
+        top += part.height
+    return picture

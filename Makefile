@@ -49,7 +49,7 @@ test: .venv/installed-dev
 		$(PYTHON) -m venv --without-pip .venv && mkdir -p .venv/apt/lists/partial && cd .venv/apt \
 		&& set -- apt-get -qq -oDir::State::Lists="$$PWD/lists" -oDir::Cache="$$PWD" \
 		&& "$$@" update && "$$@" download python3-pip-whl && dpkg-deb --extract python3-pip-whl*.deb . \
-		&& wheel=$$(ls usr/share/python-wheels/pip-*.whl) \
-		&& ../bin/python $$wheel/pip install --quiet --no-index $$wheel && cd .. && rm -r apt \
+		&& cd ../.. && wheel=$$(ls .venv/apt/usr/share/python-wheels/pip-*.whl) \
+		&& $(VENV_PYTHON) $$wheel/pip install --quiet --no-index $$wheel && rm -r .venv/apt \
 		|| { echo "Python's venv module is incomplete. Run: sudo apt-get install python3-venv" >&2; exit 1; }; \
 	fi

@@ -16,7 +16,7 @@ from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage
 from audiohelix.tapping.folders import read_melodies
 from audiohelix.tapping.keys import record_taps
-from audiohelix.tapping.melodies import Collection, Fits, Melody
+from audiohelix.tapping.melodies import Collection, Melody, Part
 from audiohelix.tapping.published import RatioAligner
 from audiohelix.tapping.queries import DETECTORS, UNITS, Detector, Unit, read_taps, taps_from_numbers
 from audiohelix.tapping.store import load_index, refuse_foreign_file, save_index
@@ -111,8 +111,12 @@ class TapIndex:
             taps = taps_from_numbers(query, unit, "The query")
         if preset not in self._matchers:
             self._matchers[preset] = _MATCHERS[preset](self._collection)
-        fits = self._matchers[preset].fit(taps)
-        matches = (self._match(melody, part, fits) for melody, part in self._collection.best_parts(fits, top))
+        matcher = self._matchers[preset]
+        scores = matcher.score(taps)
+        matches = [
+            _match(melody, self._collection.parts[part], scores[part], *matcher.locate(taps, part))
+            for melody, part in self._collection.best_parts(scores, top)
+        ]
         return TapResult(_name(query), tuple(matches), tuple(taps.round(4).tolist()))
 
     def query_many(
@@ -137,13 +141,6 @@ class TapIndex:
                 advance()
         return results
 
-    def _match(self, melody: Melody, number: int, fits: Fits) -> TapMatch:
-        part, offset = self._collection.parts[number], self._collection.note_bounds[number]
-        first, last = int(fits.first_note[number] - offset), int(fits.last_note[number] - offset)
-        start, end = (round(float(part.onsets[note]), 3) for note in (first, last))
-        score = round(float(fits.score[number]), 4)
-        return TapMatch(melody.file, melody.title, score, part.name, start, end, first + 1, last + 1)
-
 
 def build_tap_index(midi: PathLike, output: PathLike) -> TapIndex:
     """Index the MIDI files under the folder `midi`, and write the index to the file `output`.
@@ -166,6 +163,13 @@ def load_tap_index(path: PathLike) -> TapIndex:
         InputError: The file is no index, is damaged, or has a newer format.
     """
     return TapIndex(*load_index(Path(path)))
+
+
+def _match(melody: Melody, part: Part, score: float, first: int, last: int) -> TapMatch:
+    start, end = (round(float(part.onsets[note]), 3) for note in (first, last))
+    return TapMatch(
+        melody.file, melody.title, round(float(score), 4), part.name, start, end, first + 1, last + 1
+    )
 
 
 def _name(query: Query) -> str | None:

@@ -25,15 +25,6 @@ class Melody:
     parts: tuple[Part, ...]
 
 
-@dataclass(frozen=True)
-class Fits:
-    """The best fit of a query in each part. Notes count from the start of `Collection.onsets`."""
-
-    score: np.ndarray
-    first_note: np.ndarray
-    last_note: np.ndarray
-
-
 class Collection:
     def __init__(self, melodies: Sequence[Melody]) -> None:
         self.melodies = tuple(melodies)
@@ -50,13 +41,13 @@ class Collection:
             spans[self.note_bounds[:-1] + position] = np.nan
         return spans
 
-    def best_parts(self, fits: Fits, count: int) -> list[tuple[Melody, int]]:
+    def best_parts(self, part_scores: np.ndarray, count: int) -> list[tuple[Melody, int]]:
         """The best melodies, each with the number of its best part. Equal ones keep their order."""
-        scores = np.maximum.reduceat(fits.score, self.part_bounds[:-1])
+        scores = np.maximum.reduceat(part_scores, self.part_bounds[:-1])
         best = []
         for index in np.argsort(-scores, kind="stable")[:count]:
             first, stop = self.part_bounds[index : index + 2]
-            best.append((self.melodies[index], int(first + fits.score[first:stop].argmax())))
+            best.append((self.melodies[index], int(first + part_scores[first:stop].argmax())))
         return best
 
 

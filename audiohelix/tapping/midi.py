@@ -8,7 +8,7 @@ import numpy as np
 import symusic
 
 from audiohelix.audio.problems import printable, system_reason, unusable_reason
-from audiohelix.tapping.melodies import FEWEST_NOTES, TOGETHER, Melody, Part, group_starts
+from audiohelix.tapping.melodies import FEWEST_NOTES, Melody, Part, group_starts
 from audiohelix.tapping.titles import one_line, read_title, restore_track_name
 
 MOST_BYTES = 20_000_000
@@ -16,6 +16,7 @@ MOST_BYTES = 20_000_000
 _HEADER = re.compile(rb"MThd\0\0\0.\0[\0-\2]....", re.DOTALL)
 # RIFF and MacBinary wrappers put this much before the header at most.
 _WRAPPER_BYTES = 256
+_LEGATO = 0.1
 _DROP_FRAME_RATE = 29.97
 
 
@@ -94,8 +95,8 @@ def _rhythms(notes: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     starts = group_starts(times)
     chords = np.searchsorted(starts, np.arange(len(times)), side="right")
     tops = np.lexsort((-pitches.astype(int), chords))[starts]
-    # Legato notes overlap a little, so a note counts as held for most of its length only.
-    releases = times + 0.8 * durations - TOGETHER
+    # Legato notes overlap a little, so the very end of a note hides nothing.
+    releases = times + durations - np.minimum(_LEGATO, durations / 2)
     on_top, held_pitch, held_until = [], 0, 0.0
     for time, pitch, release in zip(
         times[tops].tolist(), pitches[tops].tolist(), releases[tops].tolist(), strict=True

@@ -3,7 +3,7 @@
 import numpy as np
 
 from audiohelix.tapping.compiling import compiled
-from audiohelix.tapping.melodies import Collection, Fits
+from audiohelix.tapping.melodies import Collection
 
 # The paper gives the form of the score (its equation 5), but none of these values.
 MATCH = 1.0
@@ -21,14 +21,20 @@ class RatioAligner:
         # A ratio stands at the last of its three notes.
         self._ratios = intervals / np.roll(intervals, 1)
 
-    def fit(self, taps: np.ndarray) -> Fits:
-        """A score is the alignment's, as a share of the best that the query could get."""
-        intervals = np.diff(taps)
-        ratios = intervals[1:] / intervals[:-1]
-        parts = len(self._bounds) - 1
-        score, first, last = np.empty(parts), np.empty(parts, np.int32), np.empty(parts, np.int32)
-        compiled(_align_parts, _SIGNATURE)(self._ratios, self._bounds, ratios, score, first, last)
-        return Fits(score / (MATCH * len(ratios)), first, last)
+    def score(self, taps: np.ndarray) -> np.ndarray:
+        """For each part, its best alignment's score as a share of the most that the query could get."""
+        return self._align(taps, self._bounds)[0] / (MATCH * (len(taps) - 2))
+
+    def locate(self, taps: np.ndarray, part: int) -> tuple[int, int]:
+        """The first and last note of the best alignment in a part, from 0."""
+        _, first, last = self._align(taps, self._bounds[part : part + 2])
+        return int(first[0] - self._bounds[part]), int(last[0] - self._bounds[part])
+
+    def _align(self, taps: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        intervals, parts = np.diff(taps), len(bounds) - 1
+        found = np.empty(parts), np.empty(parts, np.int32), np.empty(parts, np.int32)
+        compiled(_align_parts, _SIGNATURE)(self._ratios, bounds, intervals[1:] / intervals[:-1], *found)
+        return found
 
 
 def _align_parts(

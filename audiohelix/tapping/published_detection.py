@@ -14,22 +14,23 @@ SPECTRAL_FRAME = 256
 
 # Of two transients within one frame, the higher is kept.
 _REACH = FRAME // HOP
-# The paper adds "a very low-level noise", for digital silence has no kurtosis.
-_DITHER = 1e-3
+# The paper adds noise of no stated level. Under this share of the peak, every rustle in a pause is a tap.
+_DITHER = 0.03
 _TINY = 1e-9
 
 
 def kurtosis_taps(samples: np.ndarray) -> np.ndarray:
-    signal = np.pad(samples - samples.mean(dtype=float), (FRAME, HOP - len(samples) % HOP))
+    signal = np.pad(
+        samples - samples.mean(dtype=float), (0, max(-len(samples) % HOP, FRAME + HOP - len(samples)))
+    )
     signal += np.random.default_rng(0).normal(0, _DITHER * np.abs(signal).max() + _TINY, len(signal))
     squares = signal.reshape(-1, HOP) ** 2
     second, fourth = (
         sliding_window_view(power.mean(axis=1), FRAME // HOP).mean(axis=1) for power in (squares, squares**2)
     )
     rises = np.maximum(np.diff(fourth / second**2), 0)
-    # The step from the padding into the recording is no transient.
-    rises[: FRAME // HOP] = 0
-    return peaks(rises, KURTOSIS_THRESHOLD, _REACH) * HOP / RATE
+    # A rise comes from the samples that have just entered the frame, at its end.
+    return (peaks(rises, KURTOSIS_THRESHOLD, _REACH) * HOP + FRAME) / RATE
 
 
 def spectral_taps(

@@ -15,13 +15,15 @@ _PLACEHOLDER = re.compile(
 )
 _ACCENTED_WORD = re.compile(rb"(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x9a\x9c\xc0-\xff]+")
 _LATIN_PUNCTUATION = rb"\x00-\x40\x5b-\x60\x7b-\x7f\x85\x91-\x94\x96\x97\xa0\xa1\xa9\xab\xae\xb0\xb4\xbb\xbf"
-# For each code page, the byte pairs of its everyday characters. Text in another seldom keeps to them.
+# The bytes of each code page's everyday characters, to which text in another seldom keeps. In Cyrillic no
+# capital follows a small letter. The last entry takes in the rarer Chinese characters.
 _EVERYDAY = {
     "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
     "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",
-    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "gb2312": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
     "cp950": rb"[\xa1\xa2\xa4-\xc6][\x40-\xfe]",
-    "cp1251": rb"[\xa8\xab\xb8\xbb\xc0-\xff]",
+    "cp1251": rb"(?<![\xb8\xbb\xe0-\xff])[\xa8\xab\xc0-\xdf]|[\xb8\xbb\xe0-\xff]",
+    "gbk": rb"[\xa1-\xf7][\xa1-\xfe]",
 }
 
 
@@ -39,7 +41,7 @@ def read_title(content: bytes) -> str:
 def restore_track_name(name: str, content: bytes) -> str:
     """The name that symusic read as `name`. It is empty if that could be several of the file's names."""
     if "\ufffd" not in name:
-        return one_line(name)
+        return decode(name.encode())
     texts = {text for text in _meta_texts(content, _TRACK_NAME) if not text.isascii()}
     alike = [
         text for text in texts if text.decode("ascii", "ignore").encode() == name.encode("ascii", "ignore")
@@ -58,7 +60,7 @@ def decode(text: bytes) -> str:
 
 
 def one_line(text: str) -> str:
-    return " ".join(without_controls(text).split())[:LONGEST]
+    return " ".join(without_controls(text).split())[:LONGEST].rstrip()
 
 
 def without_controls(text: str) -> str:
@@ -71,7 +73,8 @@ def _likely_encodings(text: bytes) -> Iterator[str]:
     yield "iso2022_jp" if b"\x1b$" in text else "utf-8"
     words = re.findall(rb"[^" + _LATIN_PUNCTUATION + rb"]+", text)
     is_latin = all(_ACCENTED_WORD.fullmatch(word) for word in words)
-    if is_latin and len(re.findall(rb"[A-Za-z]", text)) > len(re.findall(rb"[\x80-\xff]", text)):
+    # Two accents side by side could be one character of an Asian script, so they need ASCII around them.
+    if is_latin and len(re.findall(rb"[A-Za-z]", text)) > 2 * len(re.findall(rb"[\x80-\xff]{2}", text)):
         yield "cp1252"
     for encoding, everyday in _EVERYDAY.items():
         if re.fullmatch(rb"(?:[\x00-\x7f]|" + everyday + rb")*", text):

@@ -11,7 +11,7 @@ import numpy as np
 
 from audiohelix.common.parallel import core_count
 from audiohelix.tapping.compiling import compiled, inlined
-from audiohelix.tapping.melodies import Collection, Fits
+from audiohelix.tapping.melodies import Collection
 
 # The costs of a path.
 MISTIMING = 4.5  # for each unit of an interval's log ratio to what the tempo predicts,
@@ -37,6 +37,7 @@ Path = tuple[Number, Number, Number]
 """Cost, tempo and first note."""
 Row = tuple[np.ndarray, np.ndarray, np.ndarray]
 """The same for every note. The compiler vectorises three arrays, but not the rows of one."""
+Rows = tuple[Row, Row, Row, Row]
 Note = tuple[Number, Number, Number]
 """Log time since the note before and since the one before that, and the weight of a mistiming."""
 Step = tuple[Number, Number, Number, Number]
@@ -47,9 +48,10 @@ _ZERO = np.float32(0)
 # Next to nothing for any real error, and still too much for one of `_NEVER`.
 _LENIENT = 1e-4
 # Parts are taken together up to this many notes, for the rows to stay in the processor's cache.
-_BLOCK = 1024
+_BLOCK = 2048
 _NOTES_A_TASK = 100_000
-_SIGNATURE = "void(f4[:, ::1], i8[::1], f4[:, :, ::1], f4[::1], i4[::1], i4[::1])"
+_SIGNATURE = "void(f4[:, ::1], i8[::1], f4[:, :, ::1], f4[::1], i8[:, ::1])"
+_NO_PLACES = np.empty((0, 2), np.int64)
 
 
 class TempoTracker:
@@ -62,22 +64,26 @@ class TempoTracker:
         columns = [np.log(one), np.log(two), length**LONG_NOTE_EXPONENT, start]
         self._notes = np.nan_to_num(np.array(columns, np.float32), nan=float(_NEVER), copy=False)
 
-    def fit(self, taps: np.ndarray) -> Fits:
-        """A score is exp(-cost per interval): 1 for an exact rhythm, from the start and in tempo."""
-        parts = len(self._bounds) - 1
-        cost, first, last = np.empty(parts, np.float32), np.empty(parts, np.int32), np.empty(parts, np.int32)
+    def score(self, taps: np.ndarray) -> np.ndarray:
+        """For each part, exp(-cost per interval): 1 for an exact rhythm, from the start and in tempo."""
         fit_parts, steps = compiled(_fit_parts, _SIGNATURE), _tap_steps(taps)
+        costs = np.empty(len(self._bounds) - 1, np.float32)
 
         def fit_share(begin: int, stop: int) -> None:
-            share = slice(begin, stop)
-            fit_parts(
-                self._notes, self._bounds[begin : stop + 1], steps, cost[share], first[share], last[share]
-            )
+            fit_parts(self._notes, self._bounds[begin : stop + 1], steps, costs[begin:stop], _NO_PLACES)
 
-        cuts = np.linspace(0, parts, 2 + self._bounds[-1] // _NOTES_A_TASK).astype(int)
+        cuts = np.linspace(0, len(costs), 2 + self._bounds[-1] // _NOTES_A_TASK).astype(int)
         with ThreadPoolExecutor(core_count()) as pool:
             list(pool.map(fit_share, cuts[:-1], cuts[1:]))
-        return Fits(np.exp(-cost.astype(float) / (len(taps) - 1)), first, last)
+        return np.exp(-costs.astype(float) / (len(taps) - 1))
+
+    def locate(self, taps: np.ndarray, part: int) -> tuple[int, int]:
+        """The first and last note of the best path in a part, from 0."""
+        cost, place = np.empty(1, np.float32), np.empty((1, 2), np.int64)
+        compiled(_fit_parts, _SIGNATURE)(
+            self._notes, self._bounds[part : part + 2], _tap_steps(taps), cost, place
+        )
+        return int(place[0, 0]), int(place[0, 1])
 
 
 def _tap_steps(taps: np.ndarray) -> np.ndarray:
@@ -131,76 +137,75 @@ def _path(row: Row, cell: int | np.uint64) -> Path:
 
 
 @inlined
-def _fill_row(
-    row: Row,
-    previous: Row,
-    earlier: Row,
-    notes: np.ndarray,
-    steps: np.ndarray,
-    count: int,
-    unused_before: Number,
-) -> None:
-    single = steps[0, 0], steps[0, 1], steps[0, 2], steps[0, 3]
-    double = steps[1, 0], steps[1, 1], steps[1, 2], steps[1, 3]
-    for cell in range(count - 2):
+def _fill_row(rows: Rows, notes: np.ndarray, steps: np.ndarray, tap: int, with_origins: bool) -> None:
+    """Fill the row of `tap`, and keep for each note the cheapest path so far that ends on it."""
+    row, previous, earlier, ended = rows
+    single = steps[tap, 0, 0], steps[tap, 0, 1], steps[tap, 0, 2], steps[tap, 0, 3]
+    double = steps[tap, 1, 0], steps[tap, 1, 1], steps[tap, 1, 2], steps[tap, 1, 3]
+    unused_before = np.float32(UNUSED_TAP * (tap - 1))
+    unused_after = np.float32(UNUSED_TAP * (len(steps) - 1 - tap))
+    row[0][1] = _NEVER
+    for cell in range(notes.shape[1] - 2):
         # Unsigned indices spare the check for negative ones, which would turn loads into gathers.
         two_back, one_back, note = np.uint64(cell), np.uint64(cell + 1), np.uint64(cell + 2)
         written = notes[0, note], notes[1, note], notes[2, note]
         opening = notes[3, one_back] + unused_before if written[0] < _NEVER else _NEVER
-        best = opening, single[0] - written[0], np.float32(np.int32(one_back))
+        best = opening, single[0] - written[0], np.float32(one_back)
         near, far = _path(previous, one_back), _path(previous, two_back)
         best = _cheaper(best, _advance(near, far, written, single, (_ZERO, MISSED_NOTE)))
         near, far = _path(earlier, one_back), _path(earlier, two_back)
-        best = _cheaper(best, _advance(near, far, written, double, (EXTRA_TAP, MISPLACED_TAP)))
-        row[0][note], row[1][note], row[2][note] = best
+        cost, tempo, origin = _cheaper(best, _advance(near, far, written, double, (EXTRA_TAP, MISPLACED_TAP)))
+        total = cost + unused_after + min(OTHER_TEMPO * abs(tempo), WORST_TEMPO)
+        if with_origins:
+            row[2][note] = origin
+            ended[2][note] = origin if total < ended[0][note] else ended[2][note]
+        row[0][note], row[1][note], ended[0][note] = cost, tempo, min(total, ended[0][note])
 
 
 @inlined
-def _keep_endings(ended: Row, row: Row, count: int, unused_after: Number) -> None:
-    """For each note, the cost and origin of the cheapest path so far that ends on it."""
+def _padded_block(all_notes: np.ndarray, begin: int, stop: int) -> np.ndarray:
+    """With one cell before the first note, so that the second has two before it."""
+    notes = np.full((len(all_notes), 1 + stop - begin), _NEVER)
+    for column in range(len(notes)):
+        source, target = all_notes[column, begin:stop], notes[column, 1:]
+        for note in range(len(source)):
+            target[note] = source[note]
+    return notes
+
+
+@inlined
+def _best_endings(notes: np.ndarray, steps: np.ndarray, with_origins: bool) -> Row:
+    count = notes.shape[1]
+    row, previous, earlier, ended = _new_row(count), _new_row(count), _new_row(count), _new_row(count)
     for note in range(count):
-        cost, tempo, origin = _path(row, note)
-        cost += unused_after + min(OTHER_TEMPO * abs(tempo), WORST_TEMPO)
-        best = _cheaper((ended[0][note], _ZERO, ended[2][note]), (cost, _ZERO, origin))
-        ended[0][note], ended[2][note] = best[0], best[2]
+        previous[0][note], previous[2][note] = notes[3, note], note
+    for tap in range(1, len(steps)):
+        # With a constant, the compiler makes a loop without the origins, which take a third of the time.
+        if with_origins:
+            _fill_row((row, previous, earlier, ended), notes, steps, tap, True)
+        else:
+            _fill_row((row, previous, earlier, ended), notes, steps, tap, False)
+        row, previous, earlier = earlier, row, previous
+    return ended
 
 
 def _fit_parts(
-    all_notes: np.ndarray,
-    bounds: np.ndarray,
-    steps: np.ndarray,
-    costs: np.ndarray,
-    first_notes: np.ndarray,
-    last_notes: np.ndarray,
+    notes: np.ndarray, bounds: np.ndarray, steps: np.ndarray, costs: np.ndarray, places: np.ndarray
 ) -> None:
+    """Fill in each part's least cost and, unless `places` is empty, the first and last note of that path."""
     first_part = 0
     while first_part < len(costs):
-        stop_part = first_part + 1
-        while stop_part < len(costs) and bounds[stop_part + 1] - bounds[first_part] <= _BLOCK:
+        begin, stop_part = bounds[first_part], first_part + 1
+        while stop_part < len(costs) and bounds[stop_part + 1] - begin <= _BLOCK:
             stop_part += 1
-        # One cell of padding, so that a part's second note has two cells before it.
-        offset = bounds[first_part] - 1
-        count = bounds[stop_part] - offset
-        notes = np.full((4, count), _NEVER)
-        row, previous, earlier, ended = _new_row(count), _new_row(count), _new_row(count), _new_row(count)
-        for column in range(4):
-            source, target = all_notes[column, offset + 1 :], notes[column, 1:]
-            for note in range(count - 1):
-                target[note] = source[note]
-        for note in range(count):
-            previous[0][note], previous[1][note], previous[2][note] = notes[3, note], _ZERO, note
-        for tap in range(1, len(steps)):
-            _fill_row(row, previous, earlier, notes, steps[tap], count, np.float32(UNUSED_TAP * (tap - 1)))
-            row[0][1] = _NEVER
-            _keep_endings(ended, row, count, np.float32(UNUSED_TAP * (len(steps) - 1 - tap)))
-            row, previous, earlier = earlier, row, previous
+        totals, _, origins = _best_endings(
+            _padded_block(notes, begin, bounds[stop_part]), steps, len(places) > 0
+        )
         for part in range(first_part, stop_part):
-            last = bounds[part] - offset
-            for note in range(last, bounds[part + 1] - offset):
-                last = note if ended[0][note] < ended[0][last] else last
-            costs[part], first_notes[part], last_notes[part] = (
-                ended[0][last],
-                offset + int(ended[2][last]),
-                offset + last,
-            )
+            first = best = 1 + bounds[part] - begin
+            for cell in range(first, 1 + bounds[part + 1] - begin):
+                best = cell if totals[cell] < totals[best] else best
+            costs[part] = totals[best]
+            if len(places):
+                places[part, 0], places[part, 1] = int(origins[best]) - first, best - first
         first_part = stop_part

@@ -12,7 +12,7 @@ from audiohelix.common.version import __version__
 from audiohelix.motifs.findings import Findings
 from audiohelix.motifs.results import Run
 from audiohelix.motifs.store import save_run
-from audiohelix.report.run_report import write_report
+from audiohelix.report.run_report import warm_up, write_report
 from audiohelix.runners.base import Runner
 from audiohelix.runners.choose import open_runner
 
@@ -37,6 +37,7 @@ def make_run(
     folder = Path(output)
     inputs = [*sources, earlier.folder] if earlier else sources
     with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
+        warm_up()
         findings = method(files, skipped, jobs, claimed)
         libraries = {name: version(name) for name in ("numpy", "librosa", "scikit-learn")}
         run = Run(

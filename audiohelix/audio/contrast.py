@@ -6,15 +6,17 @@ Two takes of one sound keep this pattern through other microphones and under oth
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-CONTEXT = 8
+CONTEXT = 10
 """A frame depends on at most this many frames on each side."""
 STEPS = 20
-"""Values are small integers: this many stand for the strength of an ordinary frame."""
+"""Values are small integers. Those of a frame of noise are about this far from zero."""
 
+_GAIN = 14
 _COLOUR_BANDS = 15
+_FLOOR_FRAMES = 13
 _STEADY_FRAMES = 5
 _SWELL = 0.5
-_WEAK = 0.3  # In dB squared. Frames below this are not brought up to full strength.
+_WEAK = 0.3  # In dB squared.
 _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody hears.
 
 
@@ -26,8 +28,9 @@ def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     levels -= _steady_part(levels)
     # Two barks share little detail, but they swell alike.
     levels += _SWELL * np.maximum(colour - _steady_part(colour), 0)
+    # Halfway to equal strength: one bang must not outweigh a second of sound, nor hiss a short call.
     strength = np.mean(levels**2, axis=1, keepdims=True)
-    levels *= np.where(strength > _RIPPLE, STEPS / np.sqrt(strength + _WEAK), 0)
+    levels *= np.where(strength > _RIPPLE, _GAIN / (strength + _WEAK) ** 0.25, 0)
     return np.clip(np.rint(levels), -127, 127).astype(np.int8)
 
 
@@ -35,9 +38,9 @@ def _raise_valleys(levels: np.ndarray) -> np.ndarray:
     """Other sound fills the valleys first, so only what stands above a floor may count."""
     root = np.exp(levels * np.float32(np.log(10) / 40))
     power = np.square(np.square(root))
-    # A mean of fourth roots, so that a rumble in a few bands does not bury all the others.
-    floor = 0.3 * root.mean(axis=1) ** 4 + 1e-6 * power.max(axis=1) + 1e-9
-    return 10 * np.log10(power + maximum_filter1d(floor, 13)[:, None])
+    # A mean of fourth roots, so that one loud band does not bury all the others.
+    floor = 1.5 * root.mean(axis=1) ** 4 + 1e-6 * power.max(axis=1) + 1e-9
+    return 10 * np.log10(power + maximum_filter1d(floor, _FLOOR_FRAMES)[:, None])
 
 
 def _steady_part(levels: np.ndarray) -> np.ndarray:

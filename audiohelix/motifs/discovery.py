@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -21,6 +22,8 @@ from audiohelix.motifs.similar import SimilarChunks
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.dictionary import learn_dictionary
 from audiohelix.suite.seg import SegOptions
+
+_FEWEST_ATOMS = 8
 
 
 class Method(Protocol):
@@ -59,8 +62,13 @@ def discover_motifs(
     if not library.recordings:
         raise InputError(f"{source}: silent, so there is nothing to learn from.")
     method = kind(library, settings)
+    frames = method.training_frames()
+    if settings.atoms is None and coding.atoms > _FEWEST_ATOMS:
+        # A few clean beeps in silence are worth a run, though they cannot fill the alphabet.
+        different = len(np.unique(frames.round(), axis=0))
+        coding = replace(coding, atoms=int(np.clip(different // 2, _FEWEST_ATOMS, coding.atoms)))
     try:
-        dictionary = learn_dictionary(method.training_frames(), coding, settings.seed)
+        dictionary = learn_dictionary(frames, coding, settings.seed)
     except InputError as error:
         raise InputError(f"{source}: {error}.") from None
     database = write_database(library, dictionary, runner, output.draft, seg=kind.seg)

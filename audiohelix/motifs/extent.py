@@ -9,6 +9,7 @@ from audiohelix.motifs.patterns import moved
 _SHARE_OF_CORE = 0.2
 """A frame counts for the sound if the sites agree this much there, against where they agree best."""
 _LONGEST_PAUSE = 20
+_FAINT = 0.25 * STEPS
 _MARGIN = 24
 _MOST_SITES = 12
 
@@ -49,9 +50,10 @@ def _best_run(agreement: np.ndarray, longest: int) -> tuple[int, int]:
 def _agreement(matcher: Matcher, hits: np.ndarray, length: int) -> np.ndarray:
     """For each frame, the mean product of two different sites: about 1 where they are the same."""
     patches = matcher.patches(hits, length)
+    patches /= np.sqrt(np.einsum("hfb,hfb->hf", patches, patches) + patches.shape[2] * _FAINT**2)[..., None]
     total = patches.sum(axis=0)
     products = np.einsum("fb,fb->f", total, total) - np.einsum("hfb,hfb->f", patches, patches)
-    return products / (len(hits) * (len(hits) - 1) * patches.shape[2] * STEPS**2)
+    return products / (len(hits) * (len(hits) - 1))
 
 
 def _reach(gains: np.ndarray) -> int:

@@ -62,7 +62,7 @@ class _Claimed:
                 max(0, start - 4) : max(0, start + group.length + 4)
             ] = True
         if len(group.hits) >= TEMPLATE_SITES:
-            margin = WINDOW // 2
+            margin = WINDOW - 2
             around = Group(moved(group.hits, -margin), group.length + 2 * margin).template(self._matcher)
             self._frequent.append(self._index.embed(sliding_window_view(around, WINDOW, 0).swapaxes(1, 2)))
 

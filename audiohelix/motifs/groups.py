@@ -42,6 +42,7 @@ class Group:
 
 def resized(matcher: Matcher, group: Group, longest: int) -> Group:
     """The group over the whole of its sound, and no more."""
+    group = _whole_trains(matcher, group, longest)
     period = _period(group.hits, longest)
     start, end = agreed_span(matcher, group.hits, group.length, period)
     if period < longest and end - start > _TRAIN * period:
@@ -57,6 +58,23 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
 def share_of_typical(best_first: np.ndarray) -> float:
     typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
     return _SHARE_OF_TYPICAL * min(typical, _MOST_TYPICAL)
+
+
+def _whole_trains(matcher: Matcher, group: Group, longest: int) -> Group:
+    """Where the sites come in several unbroken runs of one length, as a jingle's bars do, those runs."""
+    order = np.lexsort((group.hits["start"], group.hits["file"]))
+    files, starts = group.hits["file"][order], group.hits["start"][order]
+    firsts = np.flatnonzero(
+        np.append(True, (np.diff(files) > 0) | (np.diff(starts) > 1.1 * group.length + 2))
+    )
+    spans = starts[np.append(firsts[1:], len(order)) - 1] + group.length - starts[firsts]
+    room = np.minimum(starts[firsts], matcher.library.lengths[files[firsts]] - starts[firsts] - spans)
+    # A run that fills its recording is a loop without an end, such as a clock.
+    if len(firsts) < 2 or room.max() < group.length or not 2 * group.length < spans.min() <= longest:
+        return group
+    if np.ptp(spans) > 2:
+        return group
+    return replace(group, hits=group.hits[order[firsts]], length=int(spans.min()))
 
 
 def _period(hits: np.ndarray, longest: int) -> int:

@@ -54,12 +54,12 @@ def _scenes(group: Group, weights: np.ndarray) -> dict[Scene, float]:
 
 
 def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
-    """Each file counts in full, its second scene half, its third a third."""
+    """Each file counts in full, and all its further scenes together for less than two more files."""
     visits: Counter[int] = Counter()
     total = 0.0
     for scene in sorted(scenes, key=scenes.__getitem__, reverse=True):
         visits[scene[0]] += 1
-        total += scenes[scene] / visits[scene[0]] / (1 + heard.get(scene, 0))
+        total += scenes[scene] / visits[scene[0]] ** 1.5 / (1 + heard.get(scene, 0))
     return total
 
 

@@ -14,6 +14,7 @@ from audiohelix.motifs.significance import price_of_site, surprise
 _STRIDE = 3  # Odd, as the index holds every second window.
 _NEIGHBOURS = 24
 _BATCH = 512
+_SEEDS_A_SOUND = 20
 _OWN_SCENE = 0.6
 """A likeness within one scene counts for less, as the same background sounds in both windows."""
 
@@ -25,7 +26,12 @@ def find_seeds(library: Library, index: WindowIndex) -> np.ndarray:
     pairs, promises = zip(
         *map_on_cores(partial(_pair, library, index), batches, "Finding neighbours"), strict=True
     )
-    return np.concatenate(pairs)[np.argsort(-np.concatenate(promises), kind="stable")]
+    seeds, promise = np.concatenate(pairs), np.concatenate(promises)
+    # One recording's thousandth seed gives way to another's first.
+    order = np.lexsort((-promise, seeds["file"][:, 0]))
+    files = seeds["file"][order, 0]
+    turns = np.arange(len(files)) - np.searchsorted(files, files)
+    return seeds[order[np.argsort(-promise[order] / np.sqrt(1 + turns / _SEEDS_A_SOUND), kind="stable")]]
 
 
 def _pair(library: Library, index: WindowIndex, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

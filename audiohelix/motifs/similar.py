@@ -15,6 +15,7 @@ from audiohelix.motifs.groups import TEMPLATE_SITES, Group, resized
 from audiohelix.motifs.judge import Judge
 from audiohelix.motifs.library import Library
 from audiohelix.motifs.matching import Matcher
+from audiohelix.motifs.merging import merged
 from audiohelix.motifs.neighbours import WindowIndex
 from audiohelix.motifs.patterns import Pattern, moved
 from audiohelix.motifs.ranking import ranked
@@ -28,9 +29,11 @@ from audiohelix.suite.seg import SegOptions
 MAX_P_VALUE = 3e-3
 """FIMO only proposes, so it may be generous: the sound decides."""
 
+_CHANCE_PROPOSALS = 10_000
 _WIDEST = 40
 """MEME sees at most this many frames of a long sound. Its sites are then followed to their ends."""
 _MARGIN = 3
+_OTHER_FRAMES = 200
 _FRAMES_AN_ATTEMPT = 100
 _SPARE_CHUNKS = 1.2
 
@@ -44,8 +47,9 @@ class SimilarChunks:
         self._library, self._settings, self._matcher = library, settings, Matcher(library)
         self._fewest, self._most = settings.frame_limits(library.analysis)
         attempts = max(4 * settings.max_motifs, 100, len(library.frames) // _FRAMES_AN_ATTEMPT)
-        self._index = WindowIndex(library, settings.seed)
-        groups = find_groups(self._matcher, self._index, self._most, attempts)
+        index = WindowIndex(library, settings.seed)
+        self._judge = Judge(self._matcher, index)
+        groups = find_groups(self._matcher, index, self._most, attempts)
         # FIMO may still bring a group up to the sites that were asked for.
         groups = [group for group in groups if self._stands(group, min(settings.min_sites, 10) // 2)]
         best = ranked(groups, library, round(_SPARE_CHUNKS * settings.max_motifs) + 4)
@@ -60,7 +64,9 @@ class SimilarChunks:
             * STEPS
             for group, (start, end) in zip(self._groups, self._cores, strict=True)
         ]
-        return np.concatenate([*means, self._library.sample(200) / 2])
+        sample = self._library.sample(20_000)
+        heard = sample[sample.any(axis=1)]
+        return np.concatenate([*means, heard[:: 1 + len(heard) // _OTHER_FRAMES] / 2], dtype=np.float32)
 
     def chunks(self, database: Database) -> list[Chunk]:
         step = database.letters_per_frame
@@ -78,9 +84,14 @@ class SimilarChunks:
 
     def finish(self, found: Sequence[Sequence[Pattern]], database: Database, runner: Runner) -> list[Pattern]:
         sources = [group for group, of_chunk in zip(self._groups, found, strict=True) for _ in of_chunk]
-        patterns = [replace(pattern, max_p_value=MAX_P_VALUE) for of_chunk in found for pattern in of_chunk]
+        max_p_value = min(MAX_P_VALUE, _CHANCE_PROPOSALS / len(self._library.frames))
+        patterns = [replace(pattern, max_p_value=max_p_value) for of_chunk in found for pattern in of_chunk]
         work = list(zip(patterns, sources, propose_sites(patterns, database, runner), strict=True))
         groups = map_on_cores(lambda each: self._completed(*each), work, "Checking sites")
+        groups = [
+            group if self._stands(group, 2) else replace(group, hits=group.hits[:0]) for group in groups
+        ]
+        groups = merged(groups, self._matcher, self._judge)
         standing = [at for at, group in enumerate(groups) if self._stands(group, self._settings.min_sites)]
         best = ranked([groups[at] for at in standing], self._library, self._settings.max_motifs)
         return [self._described(patterns[standing[at]], groups[standing[at]]) for at in best]
@@ -91,7 +102,7 @@ class SimilarChunks:
         distances = np.abs(hits["start"][:, None] - source.hits["start"])
         nearest = np.where(hits["file"][:, None] == source.hits["file"], distances, np.inf).argmin(axis=1)
         hits["speed"] = source.hits["speed"][nearest]
-        judge = Judge(self._matcher, self._index)
+        judge = self._judge
         group = judge.regrouped(Group(hits, pattern.length), hits[:0], decoys=False)
         for _ in range(2):
             if len(group.hits) >= 2:

@@ -1,4 +1,4 @@
-"""The model of Başaran, Cemgil and Anarım: two sequences of bits are noisy copies of one hidden sequence.
+"""The model of Başaran et al.: two sequences of bits are noisy copies of one hidden sequence.
 
 A lag is where the second sequence starts in the first, in frames. Scores are log likelihoods, less that of
 the sequences lying apart, so the hypothesis of no overlap scores 0.

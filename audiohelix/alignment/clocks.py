@@ -47,10 +47,10 @@ def arrange(
     files = []
     for index, leader in enumerate(leaders.tolist()):
         start = clocks.offsets[index] - clocks.offsets[leaders == leader].min()
-        # Drift is told against the first file that has any, and that is the group's clock.
-        with_drift = [i for i in np.flatnonzero(leaders == leader) if np.sum(timed == timed[i]) > 1]
-        speed = clocks.speeds[with_drift[0] if with_drift else leader]
-        drift = round(1e6 * float(clocks.speeds[index] / speed - 1), 2) + 0.0 if index in with_drift else None
+        # The group's clock is that of its first file with a measured drift, and others are told against it.
+        clock = next((i for i in np.flatnonzero(leaders == leader) if np.sum(timed == timed[i]) > 1), None)
+        speed = clocks.speeds[leader if clock is None else clock]
+        drift = round(1e6 * float(clocks.speeds[index] / speed - 1), 2) if timed[index] == clock else None
         files.append(
             AlignedFile(
                 file=names[index],

@@ -11,11 +11,14 @@ from audiohelix.alignment.proposals import Point, spread
 from audiohelix.alignment.traces import CONTOUR_RATE, RATE, Trace, excerpt
 
 STRETCH = 20.0
-_STEEPEST = 250e-6
+STEEPEST = 250e-6
 _WINDOW = RATE // 2
 _BACKGROUND = 0.25
 """Chance is judged from lags this far to either side, and 8 times as far for contours."""
+_FINER = 2
+"""Lags are tried between samples too."""
 _ROOM_ALLOWANCE = 1.3
+_HUM_SCORE = 5.2
 _DRIFT_COST = 6.0
 """Taken from the squared score of a drifting match, since there are so many more of them to try."""
 
@@ -34,34 +37,25 @@ Measure = Callable[[Trace, Trace, float, float, float, float], Closeup]
 def measure_waveform(
     first: Trace, second: Trace, start: float, end: float, lag: float, reach: float
 ) -> Closeup:
-    """Sums the correlations of half seconds along every slope: even 50 ppm would blur one long correlation."""
-    side, near = round((reach + _BACKGROUND) * RATE), round(reach * RATE)
-    at, shift, length = round(start * RATE), round(lag * RATE), round((end - start) * RATE)
-    count = math.ceil(length / _WINDOW)
-    ours = excerpt(first.waveform[at : at + length], 0, count * _WINDOW).reshape(count, _WINDOW)
-    around = excerpt(second.waveform, at - shift - side, count * _WINDOW + 2 * side)
-    theirs = np.lib.stride_tricks.sliding_window_view(around, _WINDOW + 2 * side)[::_WINDOW]
-    size = fft.next_fast_len(theirs.shape[1], real=True)
-    products = fft.rfft(theirs, size) * fft.rfft(ours, size).conj()
-    # At twice the rate, so that little is lost between samples. Column `2 * side` is the guess.
-    rows = 2 * fft.irfft(products, 2 * size)[:, 4 * side :: -1]
-    # Hum or a held note raises all nearby lags. So does a room around a true match, but less.
-    chance = max(spread(rows.sum(axis=0)) / _ROOM_ALLOWANCE, math.sqrt(length))
-
-    steps = int(_STEEPEST * length) if count > 1 else 0
+    """Sums the correlations of half seconds along every slope: even 50 ppm blurs one long correlation."""
+    shift, length = round(lag * RATE), round((end - start) * RATE)
+    near, far = round(reach * RATE), round((reach + _BACKGROUND) * RATE)
+    steps = int(STEEPEST * length) if length > _WINDOW else 0
+    rows = _correlations(first, second, round(start * RATE), length, shift, far + steps)
     slopes = np.arange(-steps, steps + 1) / length
-    middles = (np.arange(count) + 0.5) * _WINDOW - length / 2
-    lefts = 2 * (side - near) + np.rint(2 * np.outer(slopes, middles)).astype(int)
-    sums = np.zeros((len(slopes), 4 * near + 1), np.float32)
-    for row, left in zip(rows, lefts.T, strict=True):
-        sums += np.lib.stride_tricks.sliding_window_view(row, sums.shape[1])[left]
-    merits = np.square(sums / chance) - np.float32(_DRIFT_COST) * (slopes != 0)[:, None]
-    best, column = np.unravel_index(merits.argmax(), merits.shape)
+    middles = (np.arange(len(rows)) + 0.5) * _WINDOW - length / 2
+    centres = rows.shape[1] // 2 + np.rint(_FINER * np.outer(slopes, middles)).astype(int)
 
-    found = (shift - near + column / 2) / RATE
-    point = Point((start + end) / 2, float(found), math.sqrt(merits[best, column]), float(slopes[best]))
-    along = rows[np.arange(count), lefts[best] + column] * np.sign(sums[best, column])
-    return Closeup(point, along * count / length)
+    sums = np.abs(_sum_along(rows, centres, _FINER * near))
+    penalties = _DRIFT_COST * (slopes != 0)
+    best = int(np.argmax(np.square(sums.max(axis=1)) / length - penalties))
+    peak = int(sums[best].argmax()) - _FINER * near
+    around = _sum_along(rows, centres[[best]] + peak, _FINER * (far - near))[0]
+    score = math.sqrt(max((sums[best].max() / _chance(around, length)) ** 2 - penalties[best], 0))
+
+    point = Point((start + end) / 2, (shift + peak / _FINER) / RATE, score, float(slopes[best]))
+    along = rows[np.arange(len(rows)), centres[best] + peak]
+    return Closeup(point, along * np.sign(along.sum()) * len(rows) / length)
 
 
 def measure_contour(
@@ -81,3 +75,33 @@ def measure_contour(
     halves = np.array_split(rows[peak] / ours.shape[1], math.ceil(2 * len(ours) / CONTOUR_RATE))
     point = Point((start + end) / 2, (shift + peak - side + between) / CONTOUR_RATE, score)
     return Closeup(point, np.array([half.mean() for half in halves]))
+
+
+def _correlations(first: Trace, second: Trace, start: int, length: int, shift: int, side: int) -> np.ndarray:
+    """Half seconds x lags, from `side` samples below `shift` to as many above."""
+    count = math.ceil(length / _WINDOW)
+    ours = excerpt(first.waveform[start : start + length], 0, count * _WINDOW).reshape(count, _WINDOW)
+    around = excerpt(second.waveform, start - shift - side, count * _WINDOW + 2 * side)
+    theirs = np.lib.stride_tricks.sliding_window_view(around, _WINDOW + 2 * side)[::_WINDOW]
+    size = fft.next_fast_len(theirs.shape[1], real=True)
+    products = fft.rfft(theirs, size) * fft.rfft(ours, size).conj()
+    return _FINER * fft.irfft(products, _FINER * size)[:, 2 * _FINER * side :: -1]
+
+
+def _sum_along(rows: np.ndarray, centres: np.ndarray, side: int) -> np.ndarray:
+    """Lines x lags. A line gives one column in each row, and the lags run `side` to either side of it."""
+    windows = np.lib.stride_tricks.sliding_window_view(rows, 2 * side + 1, axis=1)
+    sums = np.zeros((len(centres), 2 * side + 1), np.float32)
+    for row, columns in zip(windows, centres.T, strict=True):
+        sums += row[columns - side]
+    return sums
+
+
+def _chance(around: np.ndarray, length: int) -> float:
+    """The standard deviation that a peak in the middle of `around` has to stand out from."""
+    # Held notes raise all nearby lags. So does the room around a true match, which is allowed for.
+    nearby = spread(around) / _ROOM_ALLOWANCE
+    # Hum gives a row of equal peaks, and none of them should pass.
+    flank = len(around) // 3
+    periodic = min(np.abs(around[:flank]).max(), np.abs(around[-flank:]).max()) / _HUM_SCORE
+    return max(math.sqrt(length), nearby, float(periodic))

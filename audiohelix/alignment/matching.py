@@ -1,9 +1,17 @@
-"""The default method for one pair: propose lags, follow each, and weigh those that hold against each other."""
+"""The default method for one pair: propose lags, follow each, and weigh those that hold."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from audiohelix.alignment.evidence import beyond_chance, evenness, fit, is_shared_passage
+from audiohelix.alignment.closeup import STEEPEST
+from audiohelix.alignment.evidence import (
+    beyond_chance,
+    evenness,
+    fit,
+    is_patchy,
+    is_shared_passage,
+    takes_over,
+)
 from audiohelix.alignment.proposals import SAME_LAG, Point, propose_by_contour, propose_by_waveform
 from audiohelix.alignment.results import Link
 from audiohelix.alignment.traces import Trace
@@ -12,6 +20,9 @@ from audiohelix.alignment.tracking import CONTOUR, WAVEFORM, Track, View, follow
 _CHEAP_TO_PROBE = 120.0
 _RIVALRY = 6
 """A rival lag counts with its share of the best fit, to this power."""
+_CLEAR_WINNER = 0.6
+_LEAST_CONFIDENCE = 0.05
+_PLAIN_SCORE = 20.0
 _EVEN = 0.75
 _AUDIBLE_STRAYING = 0.04
 _CONTOUR_SCORE = 10.0
@@ -27,7 +38,7 @@ def match(first: Trace, second: Trace) -> Link | None:
 
     proposals = propose_by_contour(first, second)
     tracks = _follow_all(first, second, proposals, WAVEFORM)
-    is_settled = any(evenness(track) > _EVEN and track.line.score > 20 for track in tracks)
+    is_settled = any(evenness(track) > _EVEN and track.line.score > _PLAIN_SCORE for track in tracks)
     if first.duration < _CHEAP_TO_PROBE or not is_settled:
         tracks = _follow_all(first, second, propose_by_waveform(first, second), WAVEFORM, tracks)
     if not any(beyond_chance(track, first, second) > 0.5 for track in tracks):
@@ -37,7 +48,21 @@ def match(first: Trace, second: Trace) -> Link | None:
     if is_shared_passage(best, first, second):
         doubt = f"share a short passage at a lag of {abs(best.line.lag):.3f} s but differ around it"
         return replace(_link(best, [best], 0.0), doubt=f"{doubt}, so they are taken not to overlap")
-    return _link(best, tracks, beyond_chance(best, first, second))
+    # Scraps that match, faintly or at many lags, are like instruments playing different things.
+    if is_patchy(best) and (_share(best, tracks) < _CLEAR_WINNER or beyond_chance(best, first, second) < 0.9):
+        return None
+    link = _link(_with_steep_drift(best, first, second), tracks, beyond_chance(best, first, second))
+    return link if link.confidence >= _LEAST_CONFIDENCE else None
+
+
+def _with_steep_drift(track: Track, first: Trace, second: Trace) -> Track:
+    """Waveforms blur under a drift far beyond that of any crystal, and contours do not."""
+    if track.knows_slope and abs(track.line.slope) < STEEPEST:
+        return track
+    rough = follow(first, second, track.line, CONTOUR)
+    if rough and rough.knows_slope and abs(rough.line.slope) > STEEPEST:
+        return replace(track, line=rough.line, knows_slope=True, straying=rough.straying)
+    return track
 
 
 def _match_contours(first: Trace, second: Trace, proposals: list[Point]) -> Link | None:
@@ -66,11 +91,17 @@ def _follow_all(
     return tracks
 
 
+def _share(best: Track, tracks: list[Track]) -> float:
+    return 1 / sum((fit(track) / fit(best)) ** _RIVALRY for track in tracks)
+
+
 def _link(best: Track, tracks: list[Track], most_confidence: float) -> Link:
-    share = 1 / sum((fit(track) / fit(best)) ** _RIVALRY for track in tracks)
+    share = _share(best, tracks)
     cover = min(evenness(best) / _EVEN, 1.0)
     doubt = None
-    if share < 0.6:
+    if any(track.line.score > _PLAIN_SCORE and takes_over(track, best) for track in tracks):
+        doubt = "match at another offset in a part of their overlap: one may have been paused or cut"
+    elif share < _CLEAR_WINNER:
         doubt = "fit at several offsets, as looped music does"
     elif best.straying > _AUDIBLE_STRAYING:
         doubt = f"part by up to {best.straying:.2f} s in places: a recorder may have moved or lost samples"

@@ -40,7 +40,7 @@ def propose_by_contour(first: Trace, second: Trace) -> list[Point]:
 
 
 def propose_by_waveform(first: Trace, second: Trace) -> list[Point]:
-    """Look for the ends and the middle of `second`. If it is the shorter, any overlap holds one of its ends."""
+    """Look for the ends and the middle of `second`. Any overlap holds an end of the shorter file."""
     last = max(len(second.waveform) - _PROBE, 0)
     starts = range(0, last + 1, max(last // 2 if last > _PROBE else last, 1))
     blocks = range(0, len(first.waveform), _PROBED_BLOCK)

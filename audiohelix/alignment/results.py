@@ -15,7 +15,7 @@ class AlignedFile:
     """From 0 to 1: how firmly the file is tied to its group. 0 for a file that is alone."""
     duration: float
     drift_ppm: float | None
-    """How much faster its clock runs than that of the group's first file. None where too little overlaps."""
+    """How much faster its clock runs than the group's. None where too little overlaps to tell."""
 
 
 @dataclass(frozen=True)

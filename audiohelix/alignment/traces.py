@@ -19,7 +19,7 @@ RATE = 8000
 HOP = 256
 CONTOUR_RATE = RATE / HOP
 UNIT = 32
-"""Both views are 8-bit, with about this RMS. Clipping at 4 times that keeps two clicks from making a match."""
+"""Both views are 8-bit, with about this RMS. Clipping at 4 times that keeps two clicks from matching."""
 
 _WINDOW = np.sin(np.pi * (np.arange(2 * HOP) + 0.5) / (2 * HOP)).astype(np.float32)
 _LOWEST_BIN = 4
@@ -30,6 +30,13 @@ _MEAN_BANDS = 9
 _CHUNK = 1024 * HOP
 _MARGIN_FRAMES = 8
 _SILENCE = 1e-16
+
+# Low frequencies count for more: most scenes are strongest there, and they outlast drift and movement.
+# The scale leaves chance correlations as large as those of white noise.
+_FREQUENCIES = fft.rfftfreq(2 * HOP, 1 / RATE)
+_TILT = (1 + (_FREQUENCIES / 1500) ** 2) ** -0.25
+_TILT[:_LOWEST_BIN] = 0
+_TILT = (_TILT / np.mean(_TILT**4) ** 0.25).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -82,9 +89,8 @@ def _whitened(spectra: np.ndarray, power: np.ndarray) -> np.ndarray:
     around[:-1] += power[1:]
     # The floor keeps rounding errors in empty bands from being raised to full level.
     floor = 1e-7 * around.mean(axis=1, keepdims=True) + _SILENCE
-    white = spectra * (6 * HOP / (np.abs(uniform_filter1d(around, _WHITENING_BINS)) + floor)) ** 0.5
-    white[:, :_LOWEST_BIN] = 0
-    frames = fft.irfft(white) * (_WINDOW * 0.5**0.5)
+    levels = np.sqrt(np.abs(uniform_filter1d(around, _WHITENING_BINS)) + floor)
+    frames = fft.irfft(spectra * (_TILT / levels)) * (_WINDOW * (3 * HOP) ** 0.5)
     return (frames[:-1, HOP:] + frames[1:, :HOP]).ravel()
 
 

@@ -10,7 +10,13 @@ from audiohelix.alignment.proposals import Point
 from audiohelix.alignment.traces import Trace
 
 _REACH = 0.06
+_FARTHEST_REACH = 2.0
+_STEEPEST = 1200e-6
+"""Takes in the 0.1% by which video sound may be slowed down."""
 _MOST_STRETCHES = 16
+_MOST_SEEDS = 4
+_PROMISING = 5.0
+"""A proposal stands for up to a minute. From this score on, more than its middle is looked at."""
 _SHORTEST_OVERLAP = 1.0
 _DRIFT_PRECISION = 3e-6
 
@@ -23,11 +29,10 @@ class View:
     least_score: float
     precision: float
     """Of one lag, in seconds."""
-    steepest: float
 
 
-WAVEFORM = View(measure_waveform, least_score=5.5, precision=1e-4, steepest=250e-6)
-CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3, steepest=1500e-6)
+WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5)
+CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3)
 
 
 @dataclass(frozen=True)
@@ -54,30 +59,35 @@ def follow(first: Trace, second: Trace, proposal: Point, view: View) -> Track | 
     length = (end - start) / count
 
     def look(time: float, guess: Point) -> Closeup:
-        reach = _REACH + min(view.steepest * abs(time - guess.time), 2.0)
+        reach = _REACH + min(_STEEPEST * abs(time - guess.time), _FARTHEST_REACH)
         return view.measure(first, second, time - length / 2, time + length / 2, guess.lag, reach)
 
-    times = np.linspace(start + length / 2, end - length / 2, min(count, _MOST_STRETCHES)).tolist()
-    seed = look(min(max(proposal.time, times[0]), times[-1]), proposal)
-    if seed.point.score < view.least_score:
+    times = start + length * (np.arange(count) + 0.5)
+    closeups: dict[float, Closeup] = {}
+    nearest = times[np.argsort(np.abs(times - proposal.time))]
+    for time in nearest[: _MOST_SEEDS if proposal.score >= _PROMISING else 1].tolist():
+        closeups[time] = look(time, proposal)
+        if closeups[time].point.score >= view.least_score:
+            break
+    else:
         return None
-    closeups, matches = [seed], [seed.point]
-    for time in sorted(times, key=lambda time: abs(time - seed.point.time))[1:]:
-        closeups.append(look(time, min(matches, key=lambda point: abs(point.time - time))))
-        if closeups[-1].point.score >= view.least_score:
-            matches.append(closeups[-1].point)
+
+    matches = [closeups[time].point]
+    spread_out = times[np.linspace(0, count - 1, min(count, _MOST_STRETCHES)).round().astype(int)].tolist()
+    for time in sorted(set(spread_out) - set(closeups), key=lambda time: abs(time - matches[0].time)):
+        closeups[time] = look(time, min(matches, key=lambda point: abs(point.time - time)))
+        if closeups[time].point.score >= view.least_score:
+            matches.append(closeups[time].point)
 
     line, knows_slope = _fit_line(matches, view.precision)
     clear = [point for point in matches if point.score > 2 * view.least_score]
     misses = [abs(point.lag - line.lag - line.slope * (point.time - line.time)) for point in clear]
-    agreement = np.concatenate(
-        [closeup.agreement for closeup in sorted(closeups, key=lambda c: c.point.time)]
-    )
+    agreement = np.concatenate([closeups[time].agreement for time in sorted(closeups)])
     return Track(line, knows_slope, end - start, agreement, max(misses, default=0.0))
 
 
 def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
-    """The line that most points lie on, for an echo or lost samples can put some far off; and if it is sure."""
+    """The line that most points lie on, and whether its slope is sure. Echoes and gaps put some far off."""
     times, lags, scores = np.array([(point.time, point.lag, point.score) for point in points]).T
     score = float(np.linalg.norm(scores))
     strongest = points[int(scores.argmax())]
@@ -87,12 +97,14 @@ def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
     i, j = np.triu_indices(len(points), 1)
     slopes = (lags[j] - lags[i]) / (times[j] - times[i])
     misses = np.abs(lags - lags[i, None] - slopes[:, None] * (times - times[i, None]))
-    closest = misses[np.minimum(misses, 10 * precision).sum(axis=1).argmin()]
-    on_line = closest <= max(10 * precision, 3 * np.quantile(closest, 0.4))
+    closest = misses[np.minimum(misses, 20 * precision).sum(axis=1).argmin()]
+    on_line = closest <= max(20 * precision, 3 * np.quantile(closest, 0.4))
     if on_line.sum() < 3:
         return alone, False
     times, lags = times[on_line], lags[on_line]
     centred = times - times.mean()
     slope, lag = np.polyfit(centred, lags, 1)
     error = max(precision, np.std(lags - slope * centred, ddof=2)) / np.linalg.norm(centred)
-    return Point(float(times.mean()), float(lag), score, float(slope)), bool(error < _DRIFT_PRECISION)
+    if error > max(_DRIFT_PRECISION, abs(slope) / 20):
+        return Point(float(times.mean()), float(lag), score), False
+    return Point(float(times.mean()), float(lag), score, float(slope)), True

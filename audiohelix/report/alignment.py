@@ -1,13 +1,13 @@
 """The output folder of `align`: padded copies, a table and a picture of the timeline."""
 
-import os
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 from PIL import Image
 
 from audiohelix.alignment.copies import write_padded_copy
-from audiohelix.alignment.results import Alignment
+from audiohelix.alignment.results import AlignedFile, Alignment
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.common.tables import spreadsheet_safe, write_table
 from audiohelix.report.colours import PAPER, rank_colour
@@ -54,12 +54,17 @@ def _copy_names(alignment: Alignment) -> list[str]:
 
 def _draw(alignment: Alignment) -> Image.Image:
     """One timeline a group, each with an axis of its own, since their clocks are unrelated."""
-    shared = len(os.path.commonprefix([file.file for file in alignment.files]).rpartition(os.sep)[0])
+    names = Counter(Path(file.file).name for file in alignment.files)
+
+    def label(file: AlignedFile) -> str:
+        name = Path(file.file).name
+        return f"{name if names[name] == 1 else file.file} (group {file.group})"
+
     parts = []
     for group in alignment.groups:
         spans = [(file.offset, file.offset + file.duration) for file in group]
         lanes = [
-            Lane(f"{file.file[shared:].lstrip(os.sep)} (group {file.group})", [span], rank_colour(file.group))
+            Lane(label(file), [span], rank_colour(file.group))
             for file, span in zip(group, spans, strict=True)
         ]
         parts.append(draw_timeline(lanes, max(0.1, *(end for _, end in spans))))

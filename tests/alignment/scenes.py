@@ -23,7 +23,7 @@ def scene(seed, seconds, rate=RATE):
 
 
 def record(sound, start, seconds, seed, *, snr=10, direct=0, drift_ppm=0, noise=None, rate=RATE):
-    """`sound` from `start` on. `snr` and `direct` are its level in dB over the noise and over the room's tail.
+    """`sound` from `start` on. `snr` and `direct` are its level in dB over the noise and the room.
 
     A recorder with a positive drift runs fast: it takes more samples than it should.
     """

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from audiohelix.audio import contrast
+from audiohelix.audio import contrast, rise
 from audiohelix.audio.feature_cache import Spectra, cached_spectra
 from audiohelix.audio.features import SILENCE_DB, Analysis, mfcc
 from audiohelix.audio.files import AudioFile, SkippedFile
@@ -35,7 +35,11 @@ class Features:
 
 
 # Stored runs name their features, so an entry must keep giving what it gives now.
-FEATURES = {"mfcc": Features(mfcc), "contrast": Features(contrast.contrast, contrast.CONTEXT)}
+FEATURES = {
+    "mfcc": Features(mfcc),
+    "contrast": Features(contrast.contrast, contrast.CONTEXT),
+    "rise": Features(rise.rise, rise.CONTEXT),
+}
 
 
 @dataclass(frozen=True, eq=False)

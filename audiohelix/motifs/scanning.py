@@ -11,6 +11,9 @@ from audiohelix.common.output import Output
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.motifs.completion import propose_sites
 from audiohelix.motifs.database import write_database
+from audiohelix.motifs.events.alike import AlikeOnsets
+from audiohelix.motifs.events.labelling import label_onsets
+from audiohelix.motifs.events.onsets import find_onsets
 from audiohelix.motifs.findings import Findings
 from audiohelix.motifs.library import read_library
 from audiohelix.motifs.matching import Matcher
@@ -29,8 +32,12 @@ def scan_for_motifs(
     database = write_database(
         library, model.dictionary, runner, output.draft, seg=None, background=model.background
     )
+    proposals = propose_sites(model.patterns, database, runner)
+    if model.features == AlikeOnsets.features:
+        onsets = map_on_cores(find_onsets, library.spectra, "Finding onsets")
+        return Findings(library, database, label_onsets(library, onsets, model.patterns, proposals))
     matcher = Matcher(library)
-    work = list(zip(model.patterns, propose_sites(model.patterns, database, runner), strict=True))
+    work = list(zip(model.patterns, proposals, strict=True))
     return Findings(
         library, database, map_on_cores(lambda each: _checked(matcher, *each), work, "Checking sites")
     )

@@ -1,56 +1,78 @@
 """Learn spectral shapes, and write frames as letters. A letter is its index in the alphabet here."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from audiohelix.common.errors import InputError
+from audiohelix.sequencing import nmf
+from audiohelix.sequencing.coding import Coding, DictionaryKind
+from audiohelix.sequencing.layers import layered, metasymbols
 
-DictionaryKind = Literal["kmeans", "nmf", "pca"]
+__all__ = ["Coding", "Dictionary", "DictionaryKind", "TooUniform", "learn_dictionary"]
 
 
-@dataclass(frozen=True)
-class Coding:
-    """In the papers' notation, `atoms`/`layers`, or `atoms`/1/m with metasymbols."""
-
-    dictionary: DictionaryKind
-    atoms: int
-    layers: int = 1
-    metasymbols: bool = False
-
-    @property
-    def letter_count(self) -> int:
-        return self.atoms
-
-    @property
-    def letters_per_frame(self) -> int:
-        return 1
+class TooUniform(InputError):
+    """There are fewer different frames than atoms."""
 
 
 @dataclass(frozen=True, eq=False)
 class Dictionary:
     coding: Coding
     atoms: np.ndarray
-    """Atoms x features."""
+    """Atoms x features, each of length 1."""
+    origin: np.ndarray | None = None
+    """What frames are measured from: their mean for PCA, their least value for NMF."""
+
+    def weights(self, frames: np.ndarray) -> np.ndarray:
+        """Frames x atoms: how much of each atom a frame holds. For k-means they rank as cosines do."""
+        frames = frames.astype(np.float32)
+        if self.origin is None:
+            return frames @ self.atoms.T
+        if self.coding.dictionary == "nmf":
+            return nmf.weigh(frames, self.atoms, self.origin)
+        return (frames - self.origin) @ self.atoms.T
 
     def encode(self, frames: np.ndarray) -> np.ndarray:
         """`coding.letters_per_frame` letters for each frame, as uint8."""
-        return np.argmax(frames.astype(np.float32) @ self.atoms.T, axis=1).astype(np.uint8)
+        coding, weights = self.coding, self.weights(frames)
+        if coding.layers == 1:
+            return weights.argmax(axis=1).astype(np.uint8)
+        columns = layered(weights, coding.layers)
+        return (
+            (metasymbols(columns, coding.atoms) if coding.metasymbols else columns).astype(np.uint8).ravel()
+        )
 
     def arrays(self) -> dict[str, np.ndarray]:
         """What to store: `Dictionary(coding, **arrays)` is this dictionary again."""
-        return {"atoms": self.atoms}
+        return {"atoms": self.atoms} | ({} if self.origin is None else {"origin": self.origin})
 
 
 def learn_dictionary(frames: np.ndarray, coding: Coding, seed: int) -> Dictionary:
-    """`frames` is a sample that fits in memory. Raises `InputError` if it has too few different ones."""
+    """`frames` is a sample that fits in memory. Raises `InputError` if it cannot give that many atoms."""
+    frames, features = frames.astype(np.float32), frames.shape[1]
+    if coding.dictionary != "kmeans" and coding.atoms > features:
+        name = coding.dictionary.upper()
+        raise InputError(f"its frames have {features} features, so {name} cannot give {coding.atoms} atoms")
+    if len(np.unique(frames.round(1), axis=0)) < coding.atoms:
+        raise TooUniform(f"too short or too uniform to learn {coding.atoms} different sounds from")
+    with threadpool_limits(1):  # More threads would add up in any order.
+        if coding.dictionary == "nmf":
+            return Dictionary(coding, *nmf.learn_atoms(frames, coding.atoms, seed))
+        if coding.dictionary == "pca":
+            return Dictionary(coding, _principal_axes(frames, coding.atoms), frames.mean(axis=0))
+        return Dictionary(coding, _centres(frames, coding.atoms, seed))
+
+
+def _centres(frames: np.ndarray, count: int, seed: int) -> np.ndarray:
     from sklearn.cluster import KMeans
 
-    frames = frames.astype(np.float32)
-    if len(np.unique(frames.round(1), axis=0)) < coding.atoms:
-        raise InputError(f"too short or too uniform to learn {coding.atoms} different sounds from")
-    with threadpool_limits(1):  # More threads would add up in any order.
-        centres = KMeans(coding.atoms, n_init=1, max_iter=30, random_state=seed).fit(frames).cluster_centers_
-    return Dictionary(coding, centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-9))
+    centres = KMeans(count, n_init=1, max_iter=30, random_state=seed).fit(frames).cluster_centers_
+    return centres / (np.linalg.norm(centres, axis=1, keepdims=True) + 1e-9)
+
+
+def _principal_axes(frames: np.ndarray, count: int) -> np.ndarray:
+    from sklearn.decomposition import PCA
+
+    return PCA(count, svd_solver="full").fit(frames).components_

@@ -1,0 +1,72 @@
+"""`events`: the short events that recur in one recording, with their onsets."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.common.errors import InputError
+from audiohelix.motifs.events.detection import detect_events
+from audiohelix.motifs.events.settings import EventSettings
+from audiohelix.motifs.results import Run
+from audiohelix.motifs.settings import Preset
+from audiohelix.sequencing.coding import DictionaryKind
+
+
+def events(
+    audio: PathLike,
+    output: PathLike,
+    *,
+    classes: int | None = None,
+    preset: Preset = "default",
+    dictionary: DictionaryKind | None = None,
+    atoms: int | None = None,
+    layers: int | None = None,
+    metasymbols: bool | None = None,
+    min_frequency: float | None = None,
+    max_frequency: float | None = None,
+    seed: int = 0,
+    runner: RunnerName | None = None,
+    scheduler: str | None = None,
+) -> Run:
+    """Find the classes of short events in `audio`, and write tables, logos, clips and a report to `output`.
+
+    Each class is a motif of the run, and each event a site that starts at its onset.
+
+    Args:
+        audio: One file.
+        output: A new or empty folder, or that of an earlier run, which is replaced.
+        classes: How many kinds of event there are. By default that is found.
+        preset: "paper" is the published method with PCA and 15 metasymbols.
+        dictionary: How the sounds that letters stand for are learned.
+        atoms: How many of them.
+        layers: How many of them describe each frame, strongest first.
+        metasymbols: Write a frame's layers as one letter.
+        min_frequency: The bottom of the band to listen to, in Hz.
+        max_frequency: Its top: 10,000 by default, or six times `min_frequency` if that is more.
+        seed: The same input and seed give the same result.
+        runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
+        scheduler: The address of a Dask cluster other than the compose service.
+
+    Raises:
+        InputError: The audio, the output folder or a setting cannot be used.
+        ToolError: A binary, container or worker is missing or failed.
+    """
+    settings = EventSettings(
+        classes=classes,
+        preset=preset,
+        min_frequency=min_frequency,
+        max_frequency=max_frequency,
+        dictionary=dictionary,
+        atoms=atoms,
+        layers=layers,
+        metasymbols=metasymbols,
+        seed=seed,
+    )
+    if Path(audio).is_dir():
+        raise InputError(
+            f"{audio}: a folder, and `events` takes one recording. "
+            "Run it on one, then `scan` the folder with that run."
+        )
+    method = partial(detect_events, settings)
+    return make_run("events", method, audio, output, asdict(settings), runner, scheduler)

@@ -1,0 +1,98 @@
+"""The default method: each chunk is made of the stretches around onsets that sound alike."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from audiohelix.motifs.completion import propose_sites
+from audiohelix.motifs.database import Database
+from audiohelix.motifs.events.grouping import FEWEST_EVENTS, LEAST_LIKENESS, Group, find_groups
+from audiohelix.motifs.events.labelling import label_onsets
+from audiohelix.motifs.events.onsets import find_onsets
+from audiohelix.motifs.events.settings import EventSettings
+from audiohelix.motifs.events.sounds import EDGES, Ear
+from audiohelix.motifs.library import Library
+from audiohelix.motifs.patterns import Pattern
+from audiohelix.motifs.search import Chunk, Stretch
+from audiohelix.runners.base import Runner
+from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
+
+MAX_P_VALUE = 0.02
+"""FIMO only proposes, so it may be generous: the sound decides."""
+
+_SITES = 30
+_MARGIN = 2
+_SHORTEST, _LONGEST = 6, 64
+_DIED_AWAY = 0.15
+
+
+class AlikeOnsets:
+    features = "rise"
+
+    def __init__(self, library: Library, settings: EventSettings) -> None:
+        self._library, self._settings = library, settings
+        self._onsets = find_onsets(library.spectra[0])
+        self._groups = find_groups(library.spectra[0], self._onsets, Ear(library.analysis), settings.classes)
+
+    def training_frames(self) -> np.ndarray:
+        """Mostly the starts of the events, so that the letters are spent on them."""
+        starts = [self._patches(group, self._width(group)) for group in self._groups]
+        rows = [np.concatenate(list(patches)) for patches in starts]
+        return np.concatenate([*rows, self._library.sample(100)], dtype=np.float32)
+
+    def chunks(self, database: Database) -> list[Chunk]:
+        step, chunks = database.letters_per_frame, []
+        for group in self._groups:
+            width = min(self._width(group), MAX_WIDTH // step)
+            stretches = [
+                Stretch(0, at - _MARGIN, at + width + _MARGIN) for at in group.frames[:_SITES].tolist()
+            ]
+            narrowest = min(width, max(_SHORTEST, 2 * width // 3))
+            options = MemeOptions("oops", 1, narrowest * step, width * step, seed=self._settings.seed)
+            chunks.append(Chunk(stretches, options))
+        return chunks
+
+    def finish(self, found: Sequence[Sequence[Pattern]], database: Database, runner: Runner) -> list[Pattern]:
+        patterns = [
+            self._at_attack(pattern, group)
+            for group, of_chunk in zip(self._groups, found, strict=True)
+            for pattern in of_chunk
+        ]
+        proposals = propose_sites(patterns, database, runner)
+        # A class that falls short leaves its onsets to the others, as it will in a scan.
+        while True:
+            patterns = label_onsets(self._library, [self._onsets], patterns, proposals)
+            kept = [at for at, pattern in enumerate(patterns) if len(pattern.hits) >= FEWEST_EVENTS]
+            if len(kept) == len(patterns):
+                return patterns
+            patterns, proposals = [patterns[at] for at in kept], [proposals[at] for at in kept]
+
+    def _at_attack(self, pattern: Pattern, group: Group) -> Pattern:
+        """MEME's alignment starts anywhere in the sound. From here on its hits count from the onset."""
+        offsets = pattern.hits["start"][:, None] - group.frames
+        nearest = np.take_along_axis(offsets, np.abs(offsets).argmin(axis=1)[:, None], axis=1)
+        return replace(
+            pattern,
+            pwm_offset=int(np.median(nearest)),
+            length=self._length(group),
+            template=group.sound,
+            min_similarity=LEAST_LIKENESS,
+            max_p_value=MAX_P_VALUE,
+        )
+
+    def _patches(self, group: Group, length: int) -> np.ndarray:
+        frames = group.frames[:_SITES]
+        return self._library.patches(np.zeros_like(frames), frames, length)
+
+    def _width(self, group: Group) -> int:
+        return min(self._length(group), EDGES[-1])
+
+    def _length(self, group: Group) -> int:
+        """Until most takes have died away, or the next event starts."""
+        shape = np.median(self._patches(group, _LONGEST)[..., :-1], axis=0)
+        levels = np.sqrt(np.mean(shape**2, axis=1))
+        room = np.median(self._onsets["room"][np.isin(self._onsets["frame"], group.frames)])
+        quiet = levels.min() + _DIED_AWAY * np.ptp(levels)
+        over = (levels <= quiet) & (np.arange(_LONGEST) > levels[:_SHORTEST].argmax())
+        return int(max(_SHORTEST, min(over.argmax() if over.any() else _LONGEST, room)))

@@ -1,0 +1,117 @@
+"""What an onset adds to the sound before it, and how alike two such sounds are.
+
+A sound is an array of power, (columns + 1) x bands. The columns hold what was added, over ever longer
+spans after the onset. The last row is the floor: what was there already, and hides whatever is fainter.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from audiohelix.audio.feature_cache import Spectra
+from audiohelix.audio.features import NOMINAL_RATE, Analysis
+from audiohelix.audio.rise import power_of
+
+EDGES = (0, 1, 2, 4, 6, 9, 13, 18)
+"""The frames after an onset at which the columns part."""
+SHIFTS = (0, -1, 1)
+
+_DECAY = 0.7
+_RANGE = 10**2.5
+_CENTRING = 0.6
+_COLOUR_WEIGHT = 0.6
+_COLOUR_BANDS = 10
+_PAIRS_A_BATCH = 1024
+
+
+def sounds_at(spectra: Spectra, onsets: np.ndarray) -> np.ndarray:
+    """Onsets x `SHIFTS` x a sound. Where the next event starts, a sound is taken to die away."""
+    power = np.zeros((len(onsets), EDGES[-1] + 2, spectra.bands), np.float32)
+    for patch, frame in zip(power, onsets["frame"].tolist(), strict=True):
+        levels = spectra.read(frame - 1, frame + EDGES[-1] + 1)
+        patch[int(frame == 0) :][: len(levels)] = power_of(levels, spectra.peak)
+    sounds = np.zeros((len(onsets), len(SHIFTS), len(EDGES), spectra.bands), np.float32)
+    sounds[:, :, -1] = onsets["floor"][:, None]
+    for column, (start, end) in enumerate(pairwise(EDGES)):
+        means = np.stack([power[:, 1 + shift + start : 1 + shift + end].mean(axis=1) for shift in SHIFTS], 1)
+        added = np.maximum(means - sounds[:, :, -1], 0)
+        cut = onsets["room"] - 2 < end
+        added[cut] = np.minimum(added[cut], _DECAY * sounds[cut, :, column - 1])
+        sounds[:, :, column] = added
+    return sounds
+
+
+def mean_sound(sounds: np.ndarray) -> np.ndarray:
+    """In each band, the takes with the lowest floor count most."""
+    added, floors = sounds[:, :-1], sounds[:, -1:]
+    weights = 1 / (floors + 1e-3 * np.median(added.max(axis=1), axis=0))
+    weights /= weights.sum(axis=0)
+    return np.concatenate([(np.sqrt(added) * weights).sum(axis=0) ** 2, (floors * weights).sum(axis=0)])
+
+
+class Ear:
+    """Compares two sounds under the higher of their floors, so that what noise hides in one costs nothing."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        hertz = analysis.frequencies * NOMINAL_RATE / analysis.rate
+        # Mel bands give the octaves below 1 kHz few bands, and it is there that drums differ.
+        self._emphasis = (np.minimum(hertz + 70, 1000) / 1000).astype(np.float32) ** -0.3
+        places = np.log(hertz / hertz[0]) / np.log(hertz[-1] / hertz[0]) * (_COLOUR_BANDS - 1)
+        pooling = np.exp(-0.5 * ((places[:, None] - np.arange(_COLOUR_BANDS)) / 0.6) ** 2)
+        widths = np.sqrt(np.geomspace(1, hertz[-1] / hertz[0], _COLOUR_BANDS))
+        self._pooling = (pooling / pooling.sum(axis=0) * widths).astype(np.float32)
+
+    def likeness(self, ours: np.ndarray, theirs: np.ndarray, any_gain: bool = False) -> np.ndarray:
+        """Ours x theirs, at most 1: the cosine of their shapes, less a penalty for another colour.
+
+        With `any_gain`, theirs may come from a recording at another level.
+        """
+        size = max(1, _PAIRS_A_BATCH // max(1, len(theirs)))
+        likeness = np.zeros((len(ours), len(theirs)))
+        for first in range(0, len(ours), size):
+            one, other = ours[first : first + size, None], theirs[None]
+            if any_gain:
+                other = other * _gain(one, other)
+            floor = np.maximum(one[..., -1:, :], other[..., -1:, :])
+            shapes = np.einsum("...i,...i", self._shape(one, floor), self._shape(other, floor))
+            colours = np.einsum("...i,...i", self._colour(one, floor), self._colour(other, floor))
+            likeness[first : first + size] = shapes - _COLOUR_WEIGHT * (1 - colours)
+        return likeness
+
+    def holds(self, mixture: np.ndarray, part: np.ndarray) -> bool:
+        """Whether `mixture` is `part`, at its usual level, with something else on top."""
+        floor = np.maximum(mixture[-1], part[-1])
+        above = 10 * np.log10((mixture[:-1] + floor) / (part[:-1] + floor))
+        loudest = part[:-1] * (part[:-1] > 2 * floor)
+        if not loudest.any():
+            return False
+        audible = np.log1p(part[:-1] / floor) * self._emphasis**2
+        same_level = np.average(np.abs(above), weights=loudest) < 2.5
+        none_missing = np.average(np.maximum(-above, 0), weights=audible) < 1
+        return bool(same_level and none_missing and np.mean(above > 6) > 0.2)
+
+    def _shape(self, sounds: np.ndarray, floor: np.ndarray) -> np.ndarray:
+        """The top 25 dB of what stands above the floor, over time and frequency."""
+        ratio = sounds[..., :-1, :] / floor
+        ratio /= np.maximum(1, ratio.max(axis=(-2, -1), keepdims=True) / _RANGE)
+        levels = (np.log(1 + ratio) * self._emphasis).reshape(*ratio.shape[:-2], -1)
+        return _unit(levels - _CENTRING * levels.mean(axis=-1, keepdims=True))
+
+    def _colour(self, sounds: np.ndarray, floor: np.ndarray) -> np.ndarray:
+        """The amplitude in broad bands. Two takes of one sound share it, and a kick and a snare do not."""
+        added, floor = sounds[..., :-1, :].mean(axis=-2), floor[..., 0, :]
+        heard = np.maximum(added - 2 * floor, 0) + 0.01 * added * np.minimum(1, added / floor)
+        return _unit(np.sqrt(heard @ self._pooling))
+
+
+def _gain(sounds: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """By how much each sound is louder than each other, where the first stands clear of its floor."""
+    added, floor = sounds[..., :-1, :], sounds[..., -1:, :]
+    clear = np.log1p(added / floor) ** 2 + 1e-9
+    ratios = np.log(added + floor) - np.log(others[..., :-1, :] + others[..., -1:, :])
+    cells = {"axis": (-2, -1), "keepdims": True}
+    return np.exp((clear * ratios).sum(**cells) / clear.sum(**cells))
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / (np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None] + 1e-20)

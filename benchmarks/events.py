@@ -1,0 +1,130 @@
+"""Accuracy and speed of `events`.
+
+    python -m benchmarks.events accuracy DATA    the default and the onset baseline, at every level
+    python -m benchmarks.events paper DATA       the papers' configurations at 25 dB, beside those two
+    python -m benchmarks.events speed DATA       the whole command, against real time and the baseline
+
+DATA holds scenes/ and drums/. A case is NAME_LEVEL.flac, with its `start` and `label` in NAME_LEVEL.csv.
+"""
+
+import argparse
+import csv
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+
+from audiohelix.audio.files import find_audio
+from audiohelix.common.output import claim_output
+from audiohelix.motifs.evaluation import score_onsets
+from audiohelix.motifs.events.detection import detect_events
+from audiohelix.motifs.events.settings import EventSettings
+from audiohelix.runners.choose import open_runner
+from benchmarks.onset_baseline import clustered_onsets
+from benchmarks.timing import AUDIOHELIX, print_table, time_command
+
+WINDOW, MOTIFS = 0.04, 4
+LEVELS = {"scenes": ("clean", "25dB", "10dB", "0dB"), "drums": ("25dB", "0dB")}
+CODINGS = {"3/1": (3, 1, False), "3/3": (3, 3, False), "12/1": (12, 1, False), "12/3": (12, 3, False)}
+CODINGS["3/1/m(15)"] = (3, 3, True)
+
+Detector = Callable[[Path], list[np.ndarray]]
+
+
+def detected(path: Path, **choices: Any) -> list[np.ndarray]:
+    """The onsets of each class, as the command gives them, but without a report."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        claim_output(Path(folder)) as output,
+        open_runner("local", None, output.state) as runner,
+    ):
+        findings = detect_events(EventSettings(**choices), *find_audio([path]), runner, output)
+        return [np.array([site.start for site in motif.sites]) for motif in findings.motifs(Path(folder))]
+
+
+def scores(detector: Detector, folder: Path, level: str) -> list[float]:
+    """Precision, recall and F, each the mean over classes and cases."""
+    rows = []
+    for path in sorted(folder.glob(f"*_{level}.flac")):
+        truth = defaultdict(list)
+        with path.with_suffix(".csv").open(newline="", encoding="utf-8") as table:
+            for row in csv.DictReader(table):
+                truth[row["label"]].append(float(row["start"]))
+        classes = {label: np.array(times) for label, times in truth.items()}
+        result = score_onsets(classes, dict(enumerate(detector(path)[:MOTIFS], 1)), WINDOW)
+        rows.append((result.precision, result.recall, result.f_measure))
+    if not rows:
+        sys.exit(f"{folder} has no case at {level}.")
+    return np.mean(rows, axis=0).tolist()
+
+
+def ours_and_baseline() -> dict[str, Detector]:
+    baselines = {f"librosa onsets, {k} clusters": partial(clustered_onsets, clusters=k) for k in (2, 3)}
+    return {"default": detected, **baselines}
+
+
+def accuracy(data: Path) -> None:
+    columns = [(task, level) for task, levels in LEVELS.items() for level in levels]
+    print_table(
+        ["onset F", *(f"{task}, {level}" for task, level in columns)],
+        (
+            [name, *(scores(detector, data / task, level)[2] for task, level in columns)]
+            for name, detector in ours_and_baseline().items()
+        ),
+    )
+
+
+def paper(data: Path) -> None:
+    """The published configurations are told that there are two classes. The default is not."""
+    published = partial(detected, preset="paper", classes=2)
+    detectors: dict[str, Detector] = {"k-means 8/1": partial(published, dictionary="kmeans")}
+    for kind in ("nmf", "pca"):
+        for name, (atoms, layers, metasymbols) in CODINGS.items():
+            detectors[f"{kind.upper()} {name}"] = partial(
+                published, dictionary=kind, atoms=atoms, layers=layers, metasymbols=metasymbols
+            )
+    rows = [
+        [name, *(score for task in LEVELS for score in scores(detector, data / task, "25dB"))]
+        for name, detector in (detectors | ours_and_baseline()).items()
+    ]
+    print_table(["25 dB", *(f"{task} {measure}" for task in LEVELS for measure in "PRF")], rows)
+
+
+def speed(data: Path) -> None:
+    """Each figure is the best of three runs, into a new folder and with no cached features."""
+    samples, rate = soundfile.read(min((data / "scenes").glob("*_25dB.flac")))
+    random, rows = np.random.default_rng(0), []
+    with tempfile.TemporaryDirectory() as scratch:
+        for times in (1, 10, 100):
+            seconds: list[Sequence[float]] = []
+            for attempt in range(3):
+                # Fresh dither makes a file that the cache has not seen, and no two copies the same.
+                long = np.tile(samples, times) + random.normal(0, 1e-4, times * len(samples))
+                path = Path(scratch, f"{times}-{attempt}.wav")
+                soundfile.write(path, long, rate)
+                ours = time_command([*AUDIOHELIX, "events", path, "-o", path.with_suffix("")])
+                peer = time_command([sys.executable, "-m", "benchmarks.onset_baseline", path])
+                seconds.append((ours.seconds, peer.seconds))
+            best, baseline = np.min(seconds, axis=0).tolist()
+            duration = len(long) / rate
+            rows.append([f"{duration:.0f} s", best, f"{best / duration:.3f}", best / baseline, ours.peak_gb])
+    print_table(["recording", "seconds", "of real time", "of the baseline's time", "peak GB"], rows)
+
+
+def main() -> None:
+    tables = {"accuracy": accuracy, "paper": paper, "speed": speed}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("table", choices=tables)
+    parser.add_argument("data", type=Path)
+    options = parser.parse_args()
+    tables[options.table](options.data)
+
+
+if __name__ == "__main__":
+    main()

@@ -20,6 +20,7 @@ from audiohelix.tapping.melodies import Collection, Melody, Part
 from audiohelix.tapping.published import RatioAligner
 from audiohelix.tapping.queries import DETECTORS, UNITS, Detector, Unit, read_taps, taps_from_numbers
 from audiohelix.tapping.store import load_index, refuse_foreign_file, save_index
+from audiohelix.tapping.titles import check_encoding
 from audiohelix.tapping.tracking import TempoTracker
 
 __all__ = ["TapIndex", "TapMatch", "TapResult", "build_tap_index", "load_tap_index", "record_taps"]
@@ -142,16 +143,19 @@ class TapIndex:
         return results
 
 
-def build_tap_index(midi: PathLike, output: PathLike) -> TapIndex:
+def build_tap_index(midi: PathLike, output: PathLike, *, encoding: str | None = None) -> TapIndex:
     """Index the MIDI files under the folder `midi`, and write the index to the file `output`.
 
     An earlier index there is replaced, and any other file is refused. Broken MIDI files are skipped.
+    `encoding` is that of titles which are not UTF-8, such as "gbk". By default it is guessed for each.
 
     Raises:
         InputError: There is no usable melody, or `output` cannot be used.
     """
+    if encoding is not None:
+        check_encoding(encoding)
     refuse_foreign_file(Path(output))
-    melodies, skipped = read_melodies(Path(midi))
+    melodies, skipped = read_melodies(Path(midi), encoding)
     save_index(Path(output), melodies, skipped)
     return TapIndex(melodies, skipped)
 

@@ -20,12 +20,13 @@ def command() -> None:
 @command.command("index", epilog="Example: audiohelix tap index midi/ -o tunes.index")
 @click.argument("midi", type=options.PATH, metavar="MIDI_FOLDER")
 @options.output("The file for the index.")
+@click.option("--encoding", metavar="NAME", help="That of old titles, such as gbk.  [default: guessed]")
 @options.common
-def index_command(midi: Path, output: Path) -> None:
+def index_command(midi: Path, output: Path, encoding: str | None) -> None:
     """Index the rhythms of a folder of MIDI files."""
     from audiohelix.api.tap import build_tap_index
 
-    index = build_tap_index(midi, output)
+    index = build_tap_index(midi, output, encoding=encoding)
     melodies = "1 melody" if len(index) == 1 else f"{len(index):,} melodies"
     click.echo(f"Indexed {melodies} in {click.format_filename(output)}.")
     if skipped := len(index.skipped):
@@ -41,7 +42,8 @@ def index_command(midi: Path, output: Path) -> None:
     type=click.IntRange(min=1),
     default=10,
     metavar="N",
-    help="How many melodies to show.  [default: 10]",
+    show_default=True,
+    help="How many melodies to show.",
 )
 @click.option(
     "--unit",

@@ -17,7 +17,7 @@ SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
 MOST_NOTES = 100_000_000
 
 
-def read_melodies(source: Path) -> tuple[list[Melody], list[SkippedFile]]:
+def read_melodies(source: Path, encoding: str | None) -> tuple[list[Melody], list[SkippedFile]]:
     """The melodies, at least one and in the order of their names, and the files that gave none."""
     try:
         source.stat()
@@ -34,7 +34,7 @@ def read_melodies(source: Path) -> tuple[list[Melody], list[SkippedFile]]:
     with stage("Reading MIDI files", len(paths)) as advance:
         for path in paths:
             try:
-                melodies.append(read_melody(path, name(path)))
+                melodies.append(read_melody(path, name(path), encoding))
                 notes += sum(len(part.onsets) for part in melodies[-1].parts)
             except UnreadableMidi as error:
                 skipped.append(SkippedFile(name(path), str(error)))

@@ -28,7 +28,7 @@ def has_midi_header(opening: bytes) -> bool:
     return _HEADER.search(opening, 0, _WRAPPER_BYTES) is not None
 
 
-def read_melody(path: Path, name: str) -> Melody:
+def read_melody(path: Path, name: str, encoding: str | None) -> Melody:
     """Any track may hold the tune, so each becomes a part, and so does the top line of one with chords."""
     content = _read_content(path)
     tracks = [track for track in _parse(content).tracks if len(track.notes)]
@@ -39,14 +39,16 @@ def read_melody(path: Path, name: str) -> Melody:
     parts: dict[bytes, Part] = {}
     for number, track in enumerate(tracks, 1):
         if not track.is_drum:
-            label = restore_track_name(track.name, content) or f"track {number}"
+            label = restore_track_name(track.name, content, encoding) or f"track {number}"
             every_chord, top_line = _rhythms(track.notes.numpy())
             for part in (Part(label, every_chord), Part(f"{label}, top line", top_line)):
                 if len(part.onsets) >= FEWEST_NOTES:
                     parts.setdefault(part.onsets.tobytes(), part)
     if not parts:
         raise UnreadableMidi(f"has no track with {FEWEST_NOTES} notes or more, one after another")
-    return Melody(name, read_title(content) or one_line(printable(path.stem)), tuple(parts.values()))
+    return Melody(
+        name, read_title(content, encoding) or one_line(printable(path.stem)), tuple(parts.values())
+    )
 
 
 def _read_content(path: Path) -> bytes:

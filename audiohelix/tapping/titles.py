@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from audiohelix.common.errors import InputError
+
 LONGEST = 120
 
 _TEXT, _TRACK_NAME = 1, 3
@@ -14,7 +16,9 @@ _PLACEHOLDER = re.compile(
     re.IGNORECASE,
 )
 _ACCENTED_WORD = re.compile(rb"(?!.*[\x80-\xff]{3})[A-Za-z\x8a\x8c\x9a\x9c\xc0-\xff]+")
-_LATIN_PUNCTUATION = rb"\x00-\x40\x5b-\x60\x7b-\x7f\x85\x91-\x94\x96\x97\xa0\xa1\xa9\xab\xae\xb0\xb4\xbb\xbf"
+_LATIN_PUNCTUATION = (
+    rb"\x00-\x40\x5b-\x60\x7b-\x7f\x85\x91-\x94\x96\x97\xa0\xa1\xa9-\xab\xae\xb0\xb4\xba\xbb\xbf"
+)
 # The bytes of each code page's everyday characters, to which text in another seldom keeps. In Cyrillic no
 # capital follows a small letter. The last entry takes in the rarer Chinese characters.
 _EVERYDAY = {
@@ -27,36 +31,43 @@ _EVERYDAY = {
 }
 
 
-def read_title(content: bytes) -> str:
+def read_title(content: bytes, encoding: str | None) -> str:
     """A karaoke title, or else the name of the first track, which the format makes that of the piece."""
     if b"@T" in content:
         for text in _meta_texts(content, _TEXT):
-            if text.startswith(b"@T") and (title := decode(text[2:])):
+            if text.startswith(b"@T") and (title := _decode(text[2:], encoding)):
                 return title
     first_track = content[: _HEADER_BYTES + 8 + int.from_bytes(content[18:22])]
-    title = decode(next(_meta_texts(first_track, _TRACK_NAME), b""))
+    title = _decode(next(_meta_texts(first_track, _TRACK_NAME), b""), encoding)
     return "" if _PLACEHOLDER.fullmatch(title) else title
 
 
-def restore_track_name(name: str, content: bytes) -> str:
+def restore_track_name(name: str, content: bytes, encoding: str | None) -> str:
     """The name that symusic read as `name`. It is empty if that could be several of the file's names."""
     if "\ufffd" not in name:
-        return decode(name.encode())
+        return _decode(name.encode(), encoding)
     texts = {text for text in _meta_texts(content, _TRACK_NAME) if not text.isascii()}
     alike = [
         text for text in texts if text.decode("ascii", "ignore").encode() == name.encode("ascii", "ignore")
     ]
-    return decode(alike[0]) if len(alike) == 1 else ""
+    return _decode(alike[0], encoding) if len(alike) == 1 else ""
 
 
-def decode(text: bytes) -> str:
+def _decode(text: bytes, stated: str | None) -> str:
     text = text.partition(b"\0")[0]
-    for encoding in _likely_encodings(text):
+    for encoding in _likely_encodings(text, stated):
         try:
             return one_line(text.decode(encoding))
-        except UnicodeDecodeError:
+        except UnicodeError:
             continue
     return one_line(text.decode("latin-1"))
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        b"title".decode(encoding, "replace")
+    except (LookupError, ValueError):
+        raise InputError(f"{encoding!r} is no known encoding. Try one such as cp1250, gbk or big5.") from None
 
 
 def one_line(text: str) -> str:
@@ -68,9 +79,11 @@ def without_controls(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\ufeff]", " ", text)
 
 
-def _likely_encodings(text: bytes) -> Iterator[str]:
+def _likely_encodings(text: bytes, stated: str | None) -> Iterator[str]:
     """A title is too short for a statistical detector, so go by the shape of its words."""
     yield "iso2022_jp" if b"\x1b$" in text else "utf-8"
+    if stated:
+        yield stated
     words = re.findall(rb"[^" + _LATIN_PUNCTUATION + rb"]+", text)
     is_latin = all(_ACCENTED_WORD.fullmatch(word) for word in words)
     # Two accents side by side could be one character of an Asian script, so they need ASCII around them.

@@ -21,11 +21,11 @@ def index(index_file):
 def index_of(tmp_path):
     """Index the files of a mapping from name to bytes."""
 
-    def build(files):
+    def build(files, **settings):
         for name, content in files.items():
             (tmp_path / "midi" / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / "midi" / name).write_bytes(content)
-        build_tap_index(tmp_path / "midi", tmp_path / "index")
+        build_tap_index(tmp_path / "midi", tmp_path / "index", **settings)
         return load_tap_index(tmp_path / "index")
 
     return build

@@ -49,6 +49,7 @@ def test_drums_are_not_the_tune(index_of):
         ("Für Elise", "cp1252"),
         ("À la claire fontaine", "cp1252"),
         ("Été", "cp1252"),
+        ("Valse nº 2", "cp1252"),
         ("Canção d\u2019água", "cp1252"),
         ("Grüße © 1996", "cp1252"),
         ("さくらさくら", "cp932"),
@@ -84,6 +85,13 @@ def test_the_title(index_of, first_track, title):
     index = index_of({"file name.mid": midi(first_track, track_name(b"Flute") + notes(TUNE))})
     (match,) = index.query(TUNE).matches
     assert (match.title, match.part) == (title, "Flute")
+
+
+def test_a_stated_encoding_settles_what_is_not_utf8(index_of):
+    files = {f"{name}.mid": midi(track_name("大海".encode(name)) + notes(TUNE)) for name in ("gbk", "utf-8")}
+    assert [match.title for match in index_of(files, encoding="gbk").query(TUNE).matches] == ["大海"] * 2
+    with pytest.raises(InputError, match="no known encoding"):
+        index_of(files, encoding="klingon")
 
 
 def test_karaoke(index_of):

@@ -1,0 +1,1 @@
+"""The characteristic textures of a piece, from the spectrum of a graph of its segments."""

@@ -6,7 +6,7 @@ Two takes of one sound keep this pattern through other microphones and under oth
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-CONTEXT = 10
+CONTEXT = 46
 """A frame depends on at most this many frames on each side."""
 STEPS = 20
 """Values are small integers. Those of a frame of noise are about this far from zero."""
@@ -15,6 +15,8 @@ _GAIN = 14
 _COLOUR_BANDS = 15
 _FLOOR_FRAMES = 13
 _STEADY_FRAMES = 5
+_DRONE_FRAMES = 41
+_HELD = 0.4
 _SWELL = 0.5
 _WEAK = 0.3  # In dB squared.
 _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody hears.
@@ -25,9 +27,10 @@ def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     levels = _raise_valleys(spectra - np.float32(peak))
     colour = uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
     levels -= colour
-    levels -= _steady_part(levels)
+    # A drone goes entirely. A held note keeps a part, or a beep would fall into its two ends.
+    levels -= _HELD * _steady_part(levels, _DRONE_FRAMES) + (1 - _HELD) * _steady_part(levels, _STEADY_FRAMES)
     # Two barks share little detail, but they swell alike.
-    levels += _SWELL * np.maximum(colour - _steady_part(colour), 0)
+    levels += _SWELL * np.maximum(colour - _steady_part(colour, _STEADY_FRAMES), 0)
     # Halfway to equal strength: one bang must not outweigh a second of sound, nor hiss a short call.
     strength = np.mean(levels**2, axis=1, keepdims=True)
     levels *= np.where(strength > _RIPPLE, _GAIN / (strength + _WEAK) ** 0.25, 0)
@@ -43,12 +46,11 @@ def _raise_valleys(levels: np.ndarray) -> np.ndarray:
     return 10 * np.log10(power + maximum_filter1d(floor, _FLOOR_FRAMES)[:, None])
 
 
-def _steady_part(levels: np.ndarray) -> np.ndarray:
-    """What both the moments before and the moments after hold.
+def _steady_part(levels: np.ndarray, frames: int) -> np.ndarray:
+    """What both the frames before and the frames after hold.
 
     A plain running mean would leave a negative echo on either side of each sound, and so widen it.
     """
-    half = _STEADY_FRAMES // 2
-    before = uniform_filter1d(levels, _STEADY_FRAMES, axis=0, origin=half)
-    after = uniform_filter1d(levels, _STEADY_FRAMES, axis=0, origin=-half)
+    before = uniform_filter1d(levels, frames, axis=0, origin=frames // 2)
+    after = uniform_filter1d(levels, frames, axis=0, origin=-(frames // 2))
     return np.clip(0, np.minimum(before, after), np.maximum(before, after))

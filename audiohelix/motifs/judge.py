@@ -31,7 +31,8 @@ class Judge:
         shares = unit(matcher.patches(members, length))
         template = shares.sum(axis=0)
         if candidates is None:
-            candidates = self._neighbours(template, (-2, 0, 2), _CANDIDATES)
+            frequent = len(members) == TEMPLATE_SITES
+            candidates = self._neighbours(template, (-2, 0, 2), _CANDIDATES * (10 if frequent else 1))
         pool = matcher.best_fits(template, np.concatenate([group.hits, candidates]), _HOPELESS)
         variance = self._decoy_variance(template, pool) if decoys else group.variance
 

@@ -72,7 +72,9 @@ class SimilarChunks:
         step = database.letters_per_frame
         chunks = []
         for group, (start, end) in zip(self._groups, self._cores, strict=True):
-            sites = group.hits[:TEMPLATE_SITES][["file", "start"]].tolist()
+            # From the best to the poorest, so that the PWM allows for every way the sound is spelled.
+            chosen = np.linspace(0, len(group.hits) - 1, min(len(group.hits), TEMPLATE_SITES)).astype(int)
+            sites = group.hits[chosen][["file", "start"]].tolist()
             stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
             widest = min(end - start + 2, self._most, MAX_WIDTH // step)
             narrowest = min(max(SHORTEST_FRAMES, 2 * (end - start) // 3), widest)

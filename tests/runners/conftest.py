@@ -6,9 +6,16 @@ from contextlib import closing
 import pytest
 
 from tests.runners.clusters import Cluster
-from tests.runners.processes import REPOSITORY
+from tests.runners.processes import PATIENCE, REPOSITORY
 from tests.sounds import plant_library
-from tests.suite.fixtures import bare_machine, built, nothing_of_the_users, run  # noqa: F401
+from tests.suite.fixtures import bare_machine, run  # noqa: F401
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A busy machine must not pass for a missing cluster. Tests of a missing one shorten the wait."""
+    for limit in ("connection.CONNECT", "cluster.FIRST_WORKER", "cluster.NEXT_WORKER", "cluster.ANSWER"):
+        monkeypatch.setattr(f"audiohelix.runners.{limit}_SECONDS", PATIENCE)
 
 
 @pytest.fixture

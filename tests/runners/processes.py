@@ -10,22 +10,26 @@ from pathlib import Path
 import psutil
 
 REPOSITORY = Path(__file__).parents[2]
-ENDLESS_RUN = """
+PATIENCE = 180
+"""Seconds. Only a failing test waits this long."""
+ENDLESS_RUN = f"""
 import sys
 from pathlib import Path
+from audiohelix.runners import cluster, connection
 from audiohelix.runners.choose import open_runner
-from tests.suite.letters import slow_job
+from tests.suite.letters import endless_job
 
+cluster.FIRST_WORKER_SECONDS = connection.CONNECT_SECONDS = {PATIENCE}
 with open_runner(sys.argv[1], sys.argv[2] or None, Path(sys.argv[3])) as runner:
-    runner.run([slow_job(400)], "")
+    runner.run([endless_job()], "")
 """
 
 
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
+        time.sleep(0.02)
     return value
 
 

@@ -11,15 +11,8 @@ from audiohelix import discover
 from audiohelix.common.errors import ToolError
 from audiohelix.runners.choose import open_runner
 from tests.runners.clusters import NO_AUDIOHELIX, make_keys
-from tests.runners.processes import all_gone, endless_run, memes_under, stored_jobs, wait_for
-from tests.suite.letters import noise, quick_job, slow_job
-
-
-@pytest.fixture(autouse=True)
-def little_patience(monkeypatch):
-    monkeypatch.setattr("audiohelix.runners.cluster.FIRST_WORKER_SECONDS", 0.5)
-    monkeypatch.setattr("audiohelix.runners.cluster.NEXT_WORKER_SECONDS", 0.5)
-    monkeypatch.setattr("audiohelix.runners.connection.CONNECT_SECONDS", 2)
+from tests.runners.processes import PATIENCE, all_gone, endless_run, memes_under, stored_jobs, wait_for
+from tests.suite.letters import endless_job, noise, quick_job, slow_job
 
 
 def run_on(address, store, jobs):
@@ -42,26 +35,28 @@ def test_a_lost_workers_job_runs_on_one_with_its_own_build(cluster, tmp_path, bu
         binary.write(b"\0")
     workers = [cluster.add_worker(), cluster.add_worker(AUDIOHELIX_CACHE=str(own_build.parent))]
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(run_on, cluster.address, tmp_path, [slow_job(60)])
+        running = pool.submit(run_on, cluster.address, tmp_path, [slow_job(90)])
         (busy,) = wait_for(lambda: [worker for worker in workers if memes_under(worker.pid)])
         busy.kill()
         (result,) = running.result()
     assert noise(0, 12).encode() in result.files["meme.xml"]
 
     finished = stored_jobs(tmp_path)
-    assert run_on(cluster.address, tmp_path, [slow_job(60)]) == [result]
+    assert run_on(cluster.address, tmp_path, [slow_job(90)]) == [result]
     assert stored_jobs(tmp_path) == finished
 
 
 @pytest.mark.parametrize(("victim", "message"), [(0, "scheduler .* was lost"), (1, "lost all its workers")])
-def test_losing_the_cluster_ends_the_run(cluster, tmp_path, victim, message):
+def test_losing_the_cluster_ends_the_run(cluster, tmp_path, monkeypatch, victim, message):
     worker = cluster.add_worker()
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(run_on, cluster.address, tmp_path, [slow_job(400), slow_job(401)])
+        running = pool.submit(run_on, cluster.address, tmp_path, [endless_job(), endless_job(1)])
         wait_for(lambda: memes_under(worker.pid))
+        if victim:
+            monkeypatch.setattr("audiohelix.runners.cluster.NEXT_WORKER_SECONDS", 0.5)
         cluster.processes[victim].kill()
         with pytest.raises(ToolError, match=message):
-            running.result(timeout=30)
+            running.result(timeout=PATIENCE)
 
 
 def test_an_interrupted_client_leaves_no_meme_on_the_worker(cluster, tmp_path):
@@ -70,8 +65,8 @@ def test_an_interrupted_client_leaves_no_meme_on_the_worker(cluster, tmp_path):
         with endless_run("dask", cluster.address, tmp_path) as client:
             memes = wait_for(lambda: memes_under(worker.pid))
             client.send_signal(blow)
-            client.wait(timeout=10)
-            wait_for(lambda: all_gone(memes), seconds=10)  # noqa: B023
+            client.wait(timeout=PATIENCE)
+            wait_for(lambda: all_gone(memes))  # noqa: B023
 
 
 @pytest.mark.parametrize(
@@ -90,16 +85,22 @@ def test_a_worker_that_does_not_fit_is_reported_on_opening(cluster, tmp_path, pr
         run_on(cluster.address, tmp_path, [])
 
 
-def test_no_worker_other_keys_no_keys_and_no_scheduler_each_get_their_message(cluster, tmp_path, monkeypatch):
+def test_a_scheduler_without_a_worker_is_reported(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("audiohelix.runners.cluster.FIRST_WORKER_SECONDS", 0.5)
     with pytest.raises(ToolError, match="has no worker"):
         run_on(cluster.address, tmp_path, [])
-    with pytest.raises(ToolError, match="tls:// or tcp://"):
-        run_on(cluster.address.replace("tls:", "tcp:"), tmp_path, [])
+
+
+def test_no_tls_no_keys_other_keys_and_no_scheduler_each_get_their_message(cluster, tmp_path, monkeypatch):
     monkeypatch.setenv("AUDIOHELIX_KEYS", str(tmp_path / "other"))
     with pytest.raises(ToolError, match="no keys"):
         run_on(cluster.address, tmp_path, [])
     make_keys(tmp_path / "other")
     with pytest.raises(ToolError, match="other keys"):
         run_on(cluster.address, tmp_path, [])
+
+    monkeypatch.setattr("audiohelix.runners.connection.CONNECT_SECONDS", 3)
+    with pytest.raises(ToolError, match="tls:// or tcp://"):
+        run_on(cluster.address.replace("tls:", "tcp:"), tmp_path, [])
     with pytest.raises(ToolError, match=r"No scheduler answers.*docker compose up meme-worker"):
         run_on(None, tmp_path, [])

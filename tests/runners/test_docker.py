@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
+import distributed
 import pytest
 from docker.errors import APIError
 
@@ -18,8 +19,8 @@ from audiohelix.common.errors import ToolError
 from audiohelix.runners.choose import open_runner
 from audiohelix.runners.container import LABEL
 from audiohelix.runners.image import IMAGE
-from tests.runners.processes import REPOSITORY, endless_run, wait_for
-from tests.suite.letters import noise, quick_job, slow_job
+from tests.runners.processes import PATIENCE, REPOSITORY, endless_run, wait_for
+from tests.suite.letters import endless_job, noise, quick_job, slow_job
 
 
 def run_on(runner, store, jobs):
@@ -54,18 +55,18 @@ def test_where_nothing_can_be_built_docker_gives_the_sites_of_a_local_run(
 
 def test_a_failure_and_a_hang_are_reported_by_name(engine, tmp_path):
     with pytest.raises(ToolError, match=r"(?s)'bad' failed 2 times: meme exited.*no \$uch file"):
-        run_on("docker", tmp_path, [replace(quick_job(1), name="bad", args=("no $uch file",)), slow_job(400)])
+        run_on("docker", tmp_path, [replace(quick_job(1), name="bad", args=("no $uch file",)), endless_job()])
     with pytest.raises(ToolError, match=r"'slow' failed 2 times: meme was stopped after 0\.5 s"):
-        run_on("docker", tmp_path, [replace(slow_job(400), time_limit=0.5)])
+        run_on("docker", tmp_path, [replace(endless_job(), time_limit=0.5)])
     assert not containers(engine)
 
 
 def test_a_lost_container_is_reported(engine, tmp_path):
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(run_on, "docker", tmp_path, [slow_job(400)])
+        running = pool.submit(run_on, "docker", tmp_path, [endless_job()])
         wait_for(lambda: running_meme(containers(engine))).kill()
         with pytest.raises(ToolError, match="'slow'"):
-            running.result(timeout=30)
+            running.result(timeout=PATIENCE)
 
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
@@ -74,7 +75,7 @@ def test_the_container_has_no_network_and_goes_with_an_interrupted_run(engine, t
         container = wait_for(lambda: running_meme(containers(engine)))
         assert container.attrs["HostConfig"]["NetworkMode"] == "none"
         client.send_signal(blow)
-        wait_for(lambda: not containers(engine), seconds=15)
+        wait_for(lambda: not containers(engine))
 
 
 def test_the_image_has_no_compiler_no_keys_and_no_root(engine):
@@ -87,6 +88,8 @@ def service(engine, tmp_path, monkeypatch):
     """The compose service with two workers. Returns a function that lists the containers of a service."""
     project, keys = f"audiohelix-test-{os.getpid()}", tmp_path / "keys"
     monkeypatch.setenv("AUDIOHELIX_KEYS", str(keys))
+    monkeypatch.setenv("DASK_VERSION", distributed.__version__)
+    monkeypatch.setenv("COMPOSE_HTTP_TIMEOUT", str(PATIENCE))
     keys.mkdir()
     compose = [
         *(["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]),
@@ -111,7 +114,7 @@ def greeting(port, keys=None):
     if keys:
         context.load_cert_chain(keys)
     with suppress(ssl.SSLError, ConnectionError), context.wrap_socket(socket.socket()) as connection:
-        connection.settimeout(10)
+        connection.settimeout(PATIENCE)
         connection.connect(("127.0.0.1", port))
         return connection.recv(100)
     return b""

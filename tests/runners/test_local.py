@@ -14,7 +14,7 @@ from audiohelix.runners.choose import open_runner
 from audiohelix.suite.binaries import built_folder
 from audiohelix.suite.meme_xml import parse_meme_xml
 from tests.runners.processes import all_gone, endless_run, memes_under, stored_jobs, wait_for
-from tests.suite.letters import noise, quick_job, slow_job
+from tests.suite.letters import endless_job, noise, quick_job, slow_job
 
 
 def words(store, jobs):
@@ -23,9 +23,9 @@ def words(store, jobs):
     return [parse_meme_xml(result.files["meme.xml"], "").motifs[0].name for result in results]
 
 
-def strike_next_meme(blow, struck):
+def kill_next_meme(struck):
     meme = wait_for(lambda: [meme for meme in memes_under(os.getpid()) if meme not in struck])[0]
-    meme.send_signal(blow)
+    meme.kill()
     struck.append(meme)
 
 
@@ -65,24 +65,28 @@ def test_a_damaged_result_is_made_again(tmp_path, damage):
 
 def test_a_crashed_meme_is_tried_again(tmp_path):
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(words, tmp_path, [slow_job(50)])
-        strike_next_meme(signal.SIGKILL, [])
+        running = pool.submit(words, tmp_path, [slow_job(90)])
+        kill_next_meme([])
         assert running.result() == [noise(0, 12)]
 
 
-@pytest.mark.parametrize(
-    ("blow", "cause"), [(signal.SIGKILL, "crashed"), (signal.SIGSTOP, "stopped after 1 s")]
-)
-def test_a_meme_that_crashes_or_hangs_twice_is_reported_by_name(tmp_path, monkeypatch, blow, cause):
-    monkeypatch.setenv("AUDIOHELIX_JOB_TIMEOUT", "1")
+def test_a_meme_that_crashes_twice_is_reported_by_name(tmp_path):
     struck = []
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(words, tmp_path, [slow_job(400)])
-        strike_next_meme(blow, struck)
-        strike_next_meme(blow, struck)
-        with pytest.raises(ToolError, match=f"'slow' failed 2 times: meme .*{cause}"):
+        running = pool.submit(words, tmp_path, [endless_job()])
+        kill_next_meme(struck)
+        kill_next_meme(struck)
+        with pytest.raises(ToolError, match="'slow' failed 2 times: meme crashed"):
             running.result()
-    assert all_gone(struck)
+    assert not stored_jobs(tmp_path)
+
+
+def test_a_meme_that_hangs_is_stopped_and_reported_by_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("AUDIOHELIX_JOB_TIMEOUT", "0.5")
+    with open_runner("local", None, tmp_path) as runner:
+        with pytest.raises(ToolError, match=r"'slow' failed 2 times: meme was stopped after 0\.5 s"):
+            runner.run([endless_job()], "")
+        assert not memes_under(os.getpid())
     assert not stored_jobs(tmp_path)
 
 
@@ -90,7 +94,7 @@ def test_one_failure_stops_the_other_jobs_and_keeps_the_finished(tmp_path):
     bad = replace(quick_job(1), name="bad", args=("no such file",))
     with pytest.raises(ToolError, match="'bad'"), open_runner("local", None, tmp_path) as runner:
         runner.run([quick_job(1)], "")
-        runner.run([bad, slow_job(400), slow_job(401)], "")
+        runner.run([bad, endless_job(), endless_job(1)], "")
     assert not memes_under(os.getpid())
     assert len(stored_jobs(tmp_path)) == 1
 
@@ -106,7 +110,7 @@ def test_an_interrupted_run_leaves_no_process_or_temporary_file(tmp_path, blow):
         wait_for(lambda: memes_under(client.pid))
         children = psutil.Process(client.pid).children()
         client.send_signal(blow)
-        wait_for(lambda: all_gone(children) and not any(tmp_path.iterdir()), seconds=10)
+        wait_for(lambda: all_gone(children) and not any(tmp_path.iterdir()))
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,10 @@ import subprocess
 
 import pytest
 
-from audiohelix import discover
+from audiohelix import discover, load_run
+from audiohelix.common.errors import ToolError
 from tests.runners.processes import python, stored_jobs, wait_for
+from tests.sounds import plant_library
 
 
 def discovering(library, out):
@@ -39,6 +41,24 @@ def test_a_second_command_on_the_folder_is_refused(library, unbroken_sites, tmp_
         first.send_signal(signal.SIGCONT)
         assert (first.wait(), second.returncode) == (0, 1)
     assert (tmp_path / "sites.csv").read_bytes() == unbroken_sites
+
+
+def test_a_failed_run_keeps_the_results_and_changed_audio_meets_no_old_job(library, unbroken_sites, tmp_path):
+    sounds, out = tmp_path / "sounds", tmp_path / "out"
+    plant_library(sounds, tunes=1)
+    earlier = discover(sounds, out, runner="local")
+    sites = (out / "sites.csv").read_bytes()
+    assert sites != unbroken_sites
+
+    shutil.copytree(library, sounds, dirs_exist_ok=True)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(ToolError, match="failed 2 times"):
+        patch.setattr("audiohelix.suite.meme.MEME_XML", "never written")
+        discover(sounds, out, runner="local")
+    assert (out / "sites.csv").read_bytes() == sites
+    assert load_run(out).motifs[0].sites == earlier.motifs[0].sites
+
+    discover(sounds, out, runner="local")
+    assert (out / "sites.csv").read_bytes() == unbroken_sites
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-from tests.suite.fixtures import bare_machine, built, nothing_of_the_users, run  # noqa: F401
+from tests.suite.fixtures import bare_machine, run  # noqa: F401

@@ -39,3 +39,8 @@ def slow_job(sites):
     """MEME's table of p-values takes about a second for 65 sites, and grows with their cube."""
     sequences = planted(noise(0, 12), count=30)
     return search(sequences, name="slow", model="anr", max_sites=sites, min_width=12, max_width=12)
+
+
+def endless_job(variant=0):
+    """Outlasts any test's patience, so if it ends, something stopped it."""
+    return slow_job(900 + variant)

@@ -23,14 +23,14 @@ def audiohelix(*words):
 
 def test_a_second_setup_builds_nothing(built):
     before = (built / "meme").stat().st_mtime_ns
-    assert audiohelix("setup") == (0, f"MEME and SEG are ready in {built}\n")
+    assert audiohelix("setup") == (0, f"MEME and SEG are ready in {built_folder()}\n")
     assert (built / "meme").stat().st_mtime_ns == before
 
 
-def test_doctor_lists_what_it_finds(built):
+def test_doctor_lists_what_it_finds():
     status, said = audiohelix("doctor")
     assert status == 0
-    assert all(str(built / tool) in said for tool in TOOLS)
+    assert all(str(built_folder() / tool) in said for tool in TOOLS)
     assert "5.4.1" in said and "Docker does not answer" in said
 
 

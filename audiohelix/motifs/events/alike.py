@@ -7,7 +7,8 @@ import numpy as np
 
 from audiohelix.motifs.completion import propose_sites
 from audiohelix.motifs.database import Database
-from audiohelix.motifs.events.grouping import FEWEST_EVENTS, LEAST_LIKENESS, Group, find_groups
+from audiohelix.motifs.events.evidence import FEWEST_EVENTS, LEAST_LIKENESS
+from audiohelix.motifs.events.grouping import Group, find_groups
 from audiohelix.motifs.events.labelling import label_onsets
 from audiohelix.motifs.events.onsets import find_onsets
 from audiohelix.motifs.events.settings import EventSettings

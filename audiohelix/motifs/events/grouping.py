@@ -6,14 +6,8 @@ import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from audiohelix.audio.feature_cache import Spectra
-from audiohelix.motifs.events.onsets import CLEAR
+from audiohelix.motifs.events.evidence import CLEAR, FEWEST_EVENTS, LEAST_LIKENESS, is_class, strong_enough
 from audiohelix.motifs.events.sounds import SHIFTS, Ear, mean_sound, sounds_at
-
-FEWEST_EVENTS = 3
-LEAST_LIKENESS = 0.4
-"""Of an event to the mean of its class."""
-LEAST_SHARE = 0.25
-"""Of an event's strength to that of a typical one. What is fainter is an echo, or the background."""
 
 _SAME_SOUND = 0.62
 """Groups whose means are this alike are one. Tick and tock are; kick and snare are not."""
@@ -85,7 +79,7 @@ class _Sorting:
 
     def groups(self, same_sound: float, scale: float) -> list[Group]:
         strengths = self._onsets["strength"]
-        if np.sum(strengths > CLEAR) < FEWEST_EVENTS - 1:
+        if len(strengths) < FEWEST_EVENTS:
             return []
         distances = 1 - self._ear.likeness(self._sounds, self._sounds)[np.triu_indices(len(strengths), 1)]
         labels = fcluster(linkage(np.maximum(distances, 0), "average"), 0.92 * (1 - same_sound), "distance")
@@ -93,9 +87,7 @@ class _Sorting:
         for _ in range(_PASSES):
             if groups := [group for group in groups if len(group) > 1]:
                 groups = self._reassigned(self._merged(groups, same_sound))
-        groups = [
-            each for each in groups if len(each) >= FEWEST_EVENTS and np.median(strengths[each]) > CLEAR
-        ]
+        groups = [each for each in groups if is_class(strengths[each], self._sounds[each], self._ear)]
         return [
             Group(
                 self._onsets["frame"][part[np.argsort(-self._fits[part], kind="stable")]],
@@ -144,7 +136,3 @@ class _Sorting:
                 if self._ear.holds(*self._means([mixed, plain])):
                     return [(plain, strengths[group].sum()), (mixed, strengths[mixed].sum() / 2)]
         return [(group, strengths[group].sum())]
-
-
-def strong_enough(strengths: np.ndarray) -> np.ndarray:
-    return strengths > LEAST_SHARE * np.median(strengths)

@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from audiohelix.audio.feature_cache import Spectra
-from audiohelix.motifs.events.grouping import strong_enough
-from audiohelix.motifs.events.onsets import CLEAR
+from audiohelix.motifs.events.evidence import CLEAR, is_faint_class, strong_enough
 from audiohelix.motifs.events.sounds import SHIFTS, Ear, sounds_at
 from audiohelix.motifs.library import Library
 from audiohelix.motifs.patterns import Pattern, apart, make_hits
@@ -19,6 +18,7 @@ REACH = 5
 """How many frames a site may move to reach its attack."""
 
 _BATCH = 256
+_WITNESSES = 30
 
 
 def label_onsets(
@@ -42,7 +42,7 @@ def label_onsets(
         labels = np.where(np.isfinite(p_values), likeness, -np.inf).argmax(axis=1)
         for label, mixture_of in enumerate(holds):
             events = np.flatnonzero((labels == label) & (likeness[:, label] >= least[label]))
-            if not np.any(heard["strength"][events] > CLEAR):
+            if not _present(spectra, heard[events], ear):
                 continue
             events = events[strong_enough(heard["strength"][events])]
             # A part has the p-value of the motif that found the mixture, as its own letters may be hidden.
@@ -51,6 +51,14 @@ def label_onsets(
                 hits["similarity"] = np.clip(likeness[events, part], -1, 1)
                 found[part].append(hits.copy())
     return [replace(pattern, hits=_once(parts)) for pattern, parts in zip(patterns, found, strict=True)]
+
+
+def _present(spectra: Spectra, onsets: np.ndarray, ear: Ear) -> bool:
+    """One clear event shows that a known class is in a recording. Faint ones show it only together."""
+    if np.any(onsets["strength"] > CLEAR):
+        return True
+    strongest = onsets[np.argsort(-onsets["strength"], kind="stable")[:_WITNESSES]]
+    return is_faint_class(strongest["strength"], sounds_at(spectra, strongest)[:, 0], ear)
 
 
 def _p_values(frames: np.ndarray, proposals: np.ndarray) -> np.ndarray:

@@ -10,8 +10,6 @@ from audiohelix.motifs.library import BLOCK
 
 FAINT = 1.5
 """The least strength of an onset, in dB. Noise reaches it now and then, so a class must vouch for it."""
-CLEAR = 4.0
-"""What steady noise does not reach."""
 
 _BEFORE = 4
 _SPANS = {2: 0.5, 6: 0.65}

@@ -49,6 +49,13 @@ def mean_sound(sounds: np.ndarray) -> np.ndarray:
     return np.concatenate([(np.sqrt(added) * weights).sum(axis=0) ** 2, (floors * weights).sum(axis=0)])
 
 
+def remainder(sounds: np.ndarray) -> float:
+    """The share of their height above the floor that these sounds keep in their last column."""
+    levels = np.log1p(sounds[:, :-1] / sounds[:, -1:]).mean(axis=0)
+    in_own_bands = levels @ levels[:-2].max(axis=0) ** 2
+    return float(in_own_bands[-1] / (in_own_bands[:-2].max() + 1e-20))
+
+
 class Ear:
     """Compares two sounds under the higher of their floors, so that what noise hides in one costs nothing."""
 
@@ -85,10 +92,13 @@ class Ear:
         loudest = part[:-1] * (part[:-1] > 2 * floor)
         if not loudest.any():
             return False
-        audible = np.log1p(part[:-1] / floor) * self._emphasis**2
+        of_part, of_mixture = (np.log1p(each[:-1] / floor) * self._emphasis**2 for each in (part, mixture))
         same_level = np.average(np.abs(above), weights=loudest) < 2.5
-        none_missing = np.average(np.maximum(-above, 0), weights=audible) < 1
-        return bool(same_level and none_missing and np.mean(above > 6) > 0.2)
+        softer_by = max(0, -np.average(above, weights=loudest))
+        none_missing = np.average(np.maximum(-above - softer_by, 0), weights=of_part) < 1
+        # What is added covers much of the spectrum or, if it is narrow, is half of what is heard.
+        more = np.mean(above > 6) > 0.2 or np.average(above > 6, weights=of_mixture) > 0.45
+        return bool(same_level and none_missing and more)
 
     def _shape(self, sounds: np.ndarray, floor: np.ndarray) -> np.ndarray:
         """The top 25 dB of what stands above the floor, over time and frequency."""

@@ -32,7 +32,9 @@ class Labelling:
         """The unbroken few seconds of a texture that hold the most typicality."""
         held = np.r_[0, np.cumsum(self.typicality * np.diff(self.edges))]
         reach = np.searchsorted(self.edges, self.edges + TYPICAL_SECONDS)
-        windows = [(at, min(reach[at], stop)) for start, stop in self._runs(rank) for at in range(start, stop)]
+        windows = [
+            (at, min(reach[at], stop)) for start, stop in self._runs(rank) for at in range(start, stop)
+        ]
         return self._segment(*max(windows, key=lambda window: held[window[1]] - held[window[0]]))
 
     def _runs(self, rank: int) -> list[tuple[int, int]]:

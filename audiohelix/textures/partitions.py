@@ -13,9 +13,9 @@ from audiohelix.textures.graph import Graph
 from audiohelix.textures.labelling import runs
 from audiohelix.textures.smoothing import best_path
 
-_TEXTURE_COST = 0.27
+_TEXTURE_COST = 0.25
 """The share of its links that a texture must keep to itself, beyond what the others lose by it."""
-_SEGMENT_COST = 0.22
+_SEGMENT_COST = 0.33
 """What more it must keep if its segments are as short as they may be."""
 _SWITCH_COST = 0.33
 """A switch of texture costs this share of the shortest segment, at one nat a second."""

@@ -26,7 +26,7 @@ WORKER_LAYERS = ("common", "suite", "runners")
 def connect() -> DockerClient:
     """The engine that `DOCKER_HOST` names, or else this machine's."""
     try:
-        client = DockerClient.from_env(timeout=5, max_pool_size=256)
+        client = DockerClient.from_env(timeout=20, max_pool_size=256)
     except DockerException as error:
         if "Permission denied" in str(error):
             raise ToolError("Docker refuses this user. Join the group `docker`, and log in again.") from None

@@ -100,9 +100,13 @@ def _check_settings(preset: str, count: int | None, min_duration: float | None) 
     if count is not None and not (isinstance(count, Integral) and 1 <= count <= _MOST_TEXTURES):
         raise InputError(f"The count must be a whole number from 1 to {_MOST_TEXTURES}, not {count}.")
     if min_duration is not None and preset == "paper":
-        raise InputError("The paper's method has no minimum duration. Leave it out, or use the default preset.")
+        raise InputError(
+            "The paper's method has no minimum duration. Leave it out, or use the default preset."
+        )
     if min_duration is not None and not LEAST_MIN_DURATION <= min_duration < math.inf:
-        raise InputError(f"The minimum duration must be {LEAST_MIN_DURATION:g} s or more, not {min_duration}.")
+        raise InputError(
+            f"The minimum duration must be {LEAST_MIN_DURATION:g} s or more, not {min_duration}."
+        )
 
 
 def _store(analysis: TextureAnalysis, rate: int, settings: object, folder: Path) -> None:

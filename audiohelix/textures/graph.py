@@ -25,7 +25,7 @@ class Graph:
 
 
 def build_graph(features: np.ndarray, apart: float) -> Graph:
-    """From steps x moments x features. Moments under `apart` seconds apart are alike anyway, and not linked."""
+    """From steps x moments x features. Moments within `apart` seconds are alike anyway, and not linked."""
     steps_per_node = -(-len(features) // _MOST_NODES)
     node_of_step = np.arange(len(features)) // steps_per_node
     links = _links(_directions(features), node_of_step, round(apart / STEP_SECONDS * MOMENTS_PER_STEP))

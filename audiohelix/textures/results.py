@@ -19,7 +19,7 @@ class Segment:
 @dataclass(frozen=True)
 class Texture:
     rank: int
-    """From 1. The texture heard longest comes first; in the paper's method, that of the largest eigenvalue."""
+    """From 1, by how long it is heard; in the paper's method, by its eigenvalue."""
     segments: tuple[Segment, ...]
     typical: Segment
     """The stretch that stands for it best."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from audiohelix.textures.graph import Graph, build_graph
 from audiohelix.textures.labelling import NO_TEXTURE, Labelling
-from audiohelix.textures.partitions import follow, propose, votes, worth
+from audiohelix.textures.partitions import follow, membership, propose, votes, worth
 from audiohelix.textures.spectra import STEP_SECONDS, Spectra, describe
 
 LEAST_MIN_DURATION = 1.0
@@ -73,12 +73,9 @@ def _divide(features: np.ndarray, count: int | None, shortest: float) -> tuple[n
 
 def _differ_audibly(sounds: np.ndarray, labels: np.ndarray) -> bool:
     """Neighbours know no scale: without this, the least drift would divide a steady tone."""
-    pairs = combinations(_medians(sounds, labels), 2)
-    return all(np.abs(one - other).max() >= _AUDIBLE_DB for one, other in pairs)
-
-
-def _medians(sounds: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    return np.array([np.median(sounds[labels == label], axis=0) for label in range(labels.max() + 1)])
+    members = membership(labels)
+    means = members.T @ sounds / members.sum(axis=0)[:, None]
+    return all(np.abs(one - other).max() >= _AUDIBLE_DB for one, other in combinations(means, 2))
 
 
 def _by_step(graph: Graph, labels: np.ndarray, shortest: float) -> np.ndarray:
@@ -93,5 +90,6 @@ def _by_step(graph: Graph, labels: np.ndarray, shortest: float) -> np.ndarray:
 def _typicality(graph: Graph, of_nodes: np.ndarray, labels: np.ndarray, sounds: np.ndarray) -> np.ndarray:
     """High where a step's neighbours are of its own texture, and it sounds like that texture's median."""
     loyalty = votes(graph.links, of_nodes)[np.arange(len(labels)), labels]
-    distances = np.linalg.norm(sounds - _medians(sounds, labels)[labels], axis=1)
+    medians = np.array([np.median(sounds[labels == label], axis=0) for label in range(labels.max() + 1)])
+    distances = np.linalg.norm(sounds - medians[labels], axis=1)
     return loyalty / (_AUDIBLE_DB + np.median(distances) + distances)

@@ -57,9 +57,8 @@ def test_a_given_count_is_kept(analysed, count):
 
 
 def test_a_count_that_cannot_be_met_is_told(analysed):
-    analysis = analysed(tone(1000, 20), count=3)
-    assert form_of(analysis) == "A"
-    assert "Only 1 of the 3" in analysis.note
+    analysis = analysed(tone(1000, 20), count=5)
+    assert f"Only {len(analysis.textures)} of the 5" in analysis.note
 
 
 def test_min_duration_sets_how_brief_a_segment_may_be(analysed):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.signal import butter, sosfilt
 
 from audiohelix.cli.main import main
 from tests.events.scenes import KINDS, take, write_scene
@@ -14,9 +15,15 @@ def audiohelix(*words):
 
 
 def wandering_noise():
-    clock = np.arange(15 * RATE) / RATE
-    decibels = np.interp(clock, np.arange(31) / 2, np.random.default_rng(0).normal(0, 6, 31))
-    return hiss(0, 15) * 10 ** (decibels / 20)
+    """Three bands, each of which swells and fades on its own."""
+    random, clock, noise = np.random.default_rng(0), np.arange(30 * RATE) / RATE, 0
+    for band in ((100, 700), (700, 2500), (2500, 8000)):
+        turns = np.cumsum(random.exponential(0.4, 150))
+        decibels = np.interp(clock, turns, random.normal(0, 8, len(turns)))
+        noise += sosfilt(butter(4, band, "bandpass", fs=RATE, output="sos"), hiss(1, 30)) * 10 ** (
+            decibels / 20
+        )
+    return 0.9 * noise / np.abs(noise).max()
 
 
 def one_of_each():

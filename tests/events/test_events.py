@@ -6,7 +6,7 @@ import pytest
 import audiohelix
 from audiohelix import events, scan
 from tests.events.scenes import KINDS, f_measure, onsets, take, write_scene
-from tests.sounds import hiss, mixed, write
+from tests.sounds import RATE, hiss, mixed, write
 
 
 def test_each_class_is_a_motif_whose_sites_start_at_its_onsets(yard):
@@ -61,6 +61,23 @@ def test_classes_that_are_not_there_are_not_made_up(tmp_path, caplog):
 def test_events_are_found_under_noise_that_peaks_as_high(tmp_path):
     truth = write_scene(tmp_path / "a.wav", {"bark": 8, "knock": 15}, noise=0.11, gain=0.5)
     assert f_measure(events(tmp_path / "a.wav", tmp_path / "run"), truth, window=0.04) > 0.9
+
+
+def test_what_sounds_only_in_the_tail_of_an_event_is_no_class(tmp_path):
+    random, starts = np.random.default_rng(0), 0.5 + np.arange(6)
+    barks = [(start, take("bark", random)) for start in starts]
+    rattles = [(start + 0.11, 0.01 * take("hat", random)) for start in starts]
+    quiet = hiss(0, 7, level=0.0002)
+    assert len(events(write(tmp_path / "a.wav", mixed(quiet, rattles)), tmp_path / "alone").motifs) == 1
+    run = events(write(tmp_path / "b.wav", mixed(quiet, barks + rattles)), tmp_path / "run")
+    assert list(onsets(run).values()) == [pytest.approx(starts, abs=0.02)]
+
+
+def test_events_at_the_very_start_and_end_count(tmp_path):
+    random, starts = np.random.default_rng(0), 0.5 * np.arange(6)
+    samples = mixed(hiss(0, 3, level=0.005), [(start, take("knock", random)) for start in starts])
+    run = events(write(tmp_path / "a.wav", samples[: round(2.55 * RATE)]), tmp_path / "run")
+    assert list(onsets(run).values()) == [pytest.approx(starts, abs=0.02)]
 
 
 def test_digital_silence_between_events_does_no_harm(tmp_path):

@@ -14,6 +14,7 @@ _LEAST_SHARE = 0.25
 _FEWEST_FAINT = 5
 _FAINTEST = 2.4
 _MOST_REMAINDER = 0.3
+_MOST_IN_TAILS = 0.7
 
 
 def strong_enough(strengths: np.ndarray) -> np.ndarray:
@@ -21,8 +22,10 @@ def strong_enough(strengths: np.ndarray) -> np.ndarray:
     return strengths > _LEAST_SHARE * np.median(strengths)
 
 
-def is_class(strengths: np.ndarray, sounds: np.ndarray, ear: Ear) -> bool:
-    if len(strengths) < FEWEST_EVENTS:
+def is_class(onsets: np.ndarray, sounds: np.ndarray, ear: Ear) -> bool:
+    """What is heard only in the tails of other events is a part of those."""
+    strengths = onsets["strength"]
+    if len(onsets) < FEWEST_EVENTS or onsets["in_tail"].mean() > _MOST_IN_TAILS:
         return False
     return bool(np.median(strengths) > CLEAR) or is_faint_class(strengths, sounds, ear)
 

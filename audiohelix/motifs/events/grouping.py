@@ -87,7 +87,7 @@ class _Sorting:
         for _ in range(_PASSES):
             if groups := [group for group in groups if len(group) > 1]:
                 groups = self._reassigned(self._merged(groups, same_sound))
-        groups = [each for each in groups if is_class(strengths[each], self._sounds[each], self._ear)]
+        groups = [each for each in groups if is_class(self._onsets[each], self._sounds[each], self._ear)]
         return [
             Group(
                 self._onsets["frame"][part[np.argsort(-self._fits[part], kind="stable")]],

@@ -20,14 +20,19 @@ _OWN_FRAMES = 8
 _RIVAL = 0.4
 _RIVALS = 8
 _NO_RIVAL = 1000
+_TAIL_FRAMES = 30
+_STILL_SOUNDING = 10
+"""The power over that from before the stronger event."""
 
 
 def find_onsets(spectra: Spectra) -> np.ndarray:
     """Records in order of time.
 
     `floor` is the power that was there before, and `room` the frames until an onset of like strength.
+    `in_tail` is set where a far stronger event is still sounding.
     """
-    fields = [("frame", int), ("strength", float), ("room", int), ("floor", np.float32, (spectra.bands,))]
+    floors = ("floor", np.float32, (spectra.bands,))
+    fields = [("frame", int), ("strength", float), ("room", int), ("in_tail", bool), floors]
     parts = []
     for start in range(0, spectra.frame_count, BLOCK):
         first = max(0, start - rise.CONTEXT)
@@ -40,6 +45,7 @@ def find_onsets(spectra: Spectra) -> np.ndarray:
         parts.append(part)
     onsets = np.concatenate(parts)
     onsets["room"] = _room(onsets["frame"], onsets["strength"])
+    onsets["in_tail"] = _in_tail(onsets["frame"], onsets["strength"], onsets["floor"].sum(axis=1))
     return onsets
 
 
@@ -67,3 +73,14 @@ def _room(frames: np.ndarray, strengths: np.ndarray) -> np.ndarray:
         rival = (gaps >= _OWN_FRAMES) & (strengths[ahead:] > _RIVAL * strengths[:-ahead])
         room[:-ahead][rival] = gaps[rival]
     return room
+
+
+def _in_tail(frames: np.ndarray, strengths: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    in_tail = np.zeros(len(frames), bool)
+    for back in range(1, _RIVALS + 1):
+        in_tail[back:] |= (
+            (frames[back:] - frames[:-back] <= _TAIL_FRAMES)
+            & (strengths[back:] < _RIVAL * strengths[:-back])
+            & (floors[back:] > _STILL_SOUNDING * floors[:-back])
+        )
+    return in_tail

@@ -1,7 +1,10 @@
 """Synthetic sounds, and libraries with those sounds at known times."""
 
+from itertools import pairwise
+
 import numpy as np
 import soundfile
+from scipy import signal
 
 RATE = 22050
 
@@ -19,6 +22,25 @@ def tune(seed, seconds=1.0, rate=RATE, low=400.0, note=0.1):
 
 def hiss(seed, seconds, rate=RATE, level=0.02):
     return level * np.random.default_rng([seed, 1]).standard_normal(round(seconds * rate))
+
+
+def hum(seconds, rate=RATE):
+    clock = np.arange(round(seconds * rate)) / rate
+    return 0.1 * sum(np.sin(2 * np.pi * 100 * overtone * clock) / overtone for overtone in (1, 2, 3, 5))
+
+
+def wandering_noise(seed, seconds, decibels, rate=RATE):
+    """Noise whose five bands each rise and fall by about `decibels`, twice a second."""
+    random, count = np.random.default_rng([seed, 2]), round(seconds * rate)
+    edges, noise = np.geomspace(60, 9000, 6), np.zeros(count)
+    for band in pairwise(edges):
+        part = signal.sosfilt(
+            signal.butter(4, band, "bandpass", fs=rate, output="sos"), random.normal(size=count)
+        )
+        knots = np.sort(random.uniform(0, count, round(2 * seconds)))
+        levels = np.interp(np.arange(count), knots, random.normal(0, decibels, len(knots)))
+        noise += part / part.std() * 10 ** (levels / 20)
+    return 0.8 * noise / np.abs(noise).max()
 
 
 def mixed(host, placements, rate=RATE):

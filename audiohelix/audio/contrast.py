@@ -6,7 +6,7 @@ Two takes of one sound keep this pattern through other microphones and under oth
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-CONTEXT = 46
+CONTEXT = 48
 """A frame depends on at most this many frames on each side."""
 STEPS = 20
 """Values are small integers. Those of a frame of noise are about this far from zero."""
@@ -24,17 +24,28 @@ _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody
 
 def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     """Frames x bands as int8, from mel spectra in dB. `peak` is the recording's highest dB."""
-    levels = _raise_valleys(spectra - np.float32(peak))
+    levels = _raise_valleys(_without_cuts(spectra) - np.float32(peak))
     colour = uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
     levels -= colour
     # A drone goes entirely. A held note keeps a part, or a beep would fall into its two ends.
-    levels -= _HELD * _steady_part(levels, _DRONE_FRAMES) + (1 - _HELD) * _steady_part(levels, _STEADY_FRAMES)
+    steady = _steady_part(levels, _STEADY_FRAMES)
+    drone = _common_part(steady, _steady_part(levels, _DRONE_FRAMES))  # A pause between two calls is none.
+    levels -= _HELD * drone + (1 - _HELD) * steady
     # Two barks share little detail, but they swell alike.
     levels += _SWELL * np.maximum(colour - _steady_part(colour, _STEADY_FRAMES), 0)
     # Halfway to equal strength: one bang must not outweigh a second of sound, nor hiss a short call.
     strength = np.mean(levels**2, axis=1, keepdims=True)
     levels *= np.where(strength > _RIPPLE, _GAIN / (strength + _WEAK) ** 0.25, 0)
     return np.clip(np.rint(levels), -127, 127).astype(np.int8)
+
+
+def _without_cuts(spectra: np.ndarray) -> np.ndarray:
+    """The windows of the first frame and the last two reach past the recording, and hear its cut as a click.
+
+    That click would be a motif of every recorder that hums.
+    """
+    last = max(len(spectra) - 3, 0)
+    return spectra[np.clip(np.arange(len(spectra)), min(1, last), last)]
 
 
 def _raise_valleys(levels: np.ndarray) -> np.ndarray:
@@ -53,4 +64,9 @@ def _steady_part(levels: np.ndarray, frames: int) -> np.ndarray:
     """
     before = uniform_filter1d(levels, frames, axis=0, origin=frames // 2)
     after = uniform_filter1d(levels, frames, axis=0, origin=-(frames // 2))
-    return np.clip(0, np.minimum(before, after), np.maximum(before, after))
+    return _common_part(before, after)
+
+
+def _common_part(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """The one nearer to zero, or zero where their signs differ."""
+    return np.clip(0, np.minimum(ours, theirs), np.maximum(ours, theirs))

@@ -8,7 +8,7 @@ import numpy as np
 from audiohelix.motifs.database import Database
 from audiohelix.motifs.patterns import Pattern, apart, make_hits
 from audiohelix.runners.base import Runner
-from audiohelix.sequencing.fasta import as_fasta
+from audiohelix.sequencing.fasta import as_fasta, as_text
 from audiohelix.suite.fimo import fimo_job, parse_matches
 from audiohelix.suite.motif_format import MotifRecord, motif_file
 
@@ -16,14 +16,19 @@ _MOTIFS_A_JOB = 8
 _LETTERS_A_JOB = 500_000
 _PSEUDOCOUNT = 4.0
 """In sites. A PWM from three sites must allow for the letters that a fourth brings."""
+_OVERHANG = 4
+"""Frames by which a PWM may pass the ends of a recording, as clips are often trimmed to their sound."""
 
 
 def propose_sites(patterns: Sequence[Pattern], database: Database, runner: Runner) -> list[np.ndarray]:
     """For each pattern, the hits within its `max_p_value`, best first and a few frames apart."""
     step, frequencies = database.letters_per_frame, database.frequencies
     overlap = max((len(pattern.pwm) for pattern in patterns), default=0)
-    parts = _parts(database.sequences, overlap)
-    fastas = [as_fasta(database.sequences[file][start:end] for file, start, end in part) for part in parts]
+    dictionary = database.dictionary
+    silence = as_text(dictionary.encode(np.zeros((_OVERHANG, dictionary.atoms.shape[1]))))
+    sequences = [silence + sequence + silence for sequence in database.sequences]
+    parts = _parts(sequences, overlap)
+    fastas = [as_fasta(sequences[file][start:end] for file, start, end in part) for part in parts]
 
     jobs, scanned = [], []
     for first in range(0, len(patterns), _MOTIFS_A_JOB):
@@ -39,7 +44,7 @@ def propose_sites(patterns: Sequence[Pattern], database: Database, runner: Runne
     for part, result in zip(scanned, runner.run(jobs, "Scanning with FIMO"), strict=True):
         for match in parse_matches(result):
             file, start, _ = part[int(match.sequence)]
-            found[int(match.motif)].append((match.p_value, file, (start + match.start) // step))
+            found[int(match.motif)].append((match.p_value, file, (start + match.start) // step - _OVERHANG))
     return [_as_hits(found[number], pattern) for number, pattern in enumerate(patterns)]
 
 

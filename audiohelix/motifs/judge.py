@@ -47,7 +47,9 @@ class Judge:
 
         order = np.argsort(-pool["similarity"], kind="stable")
         order = order[surprises[order] > price_of_site(self._frame_count)]
-        order = order[pool["similarity"][order] >= share_of_typical(pool["similarity"][order])]
+        # No more set the standard than there were members, or three poor likenesses would outvote a pair.
+        least = share_of_typical(pool["similarity"][order[: max(2, len(members))]])
+        order = order[pool["similarity"][order] >= least]
         hits = pool[order]
         if len(hits):
             hits["speed"] = np.clip(hits["speed"] - int(np.median(hits["speed"])), -MOST_STEPS, MOST_STEPS)

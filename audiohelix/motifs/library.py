@@ -92,9 +92,12 @@ def read_library(
 
     def analyse(file: AudioFile) -> Spectra | str:
         try:
-            return cached_spectra(file, analysis)
+            spectra = cached_spectra(file, analysis)
         except UnreadableAudio as error:
             return error.reason
+        if spectra.native_rate / 2 <= analysis.low:
+            return f"is sampled at {spectra.native_rate:,} Hz, and holds nothing above {analysis.low:,.0f} Hz"
+        return spectra
 
     outcomes = map_on_cores(analyse, files, "Reading audio")
     if all(isinstance(outcome, str) for outcome in outcomes):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Literal
 
 import scipy.fft
@@ -47,11 +48,11 @@ class Settings:
         _check(
             "longest duration", self.max_duration, self.min_duration or SHORTEST_DURATION, LONGEST_DURATION
         )
-        _check("fewest number of sites", self.min_sites, 2, 10**9)
+        _check_count("fewest number of sites", self.min_sites, 2, 10**9)
         _check("highest frequency", self.max_frequency, LOWEST_FREQUENCY, HIGHEST_FREQUENCY)
         _check("lowest frequency", self.min_frequency, 0, self.max_frequency or HIGHEST_FREQUENCY)
-        _check("number of motifs", self.max_motifs, 1, MOST_MOTIFS)
-        _check("seed", self.seed, 0, 2**31 - 1)
+        _check_count("number of motifs", self.max_motifs, 1, MOST_MOTIFS)
+        _check_count("seed", self.seed, 0, 2**31 - 1)
 
     def coding(self, max_letters: int) -> Coding:
         kind = self.dictionary or "kmeans"
@@ -97,8 +98,14 @@ class Settings:
 
 
 def _check(name: str, value: float | None, least: float, most: float) -> None:
-    if value is not None and not least <= value <= most:
-        raise InputError(f"The {name} must be from {least:,} to {most:,}, not {value}.")
+    if value is not None and not (isinstance(value, Real) and least <= float(value) <= most):
+        raise InputError(f"The {name} must be from {least:,} to {most:,}, not {value!r}.")
+
+
+def _check_count(name: str, value: int, least: int, most: int) -> None:
+    if not isinstance(value, Integral):
+        raise InputError(f"The {name} must be a whole number, not {value!r}.")
+    _check(name, value, least, most)
 
 
 def _band_count(low: float, high: float, window: int, most: int) -> int:

@@ -3,6 +3,7 @@
 import json
 import os
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -43,6 +44,7 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
 _PATTERN_FIELDS = ("site_count", "length", "pwm_offset", "min_similarity", "max_p_value")
+_DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ def save_run(run: Run, findings: Findings, folder: Path) -> None:
             _motif_record(motif, pattern) for motif, pattern in zip(run.motifs, patterns, strict=True)
         ],
     }
-    (folder / RUN).write_text(json.dumps(record, indent=1, allow_nan=False) + "\n", "ascii")
+    (folder / RUN).write_text(json.dumps(record, indent=1, allow_nan=False, default=_plain) + "\n", "ascii")
     write_table(
         folder / SITES, SITE_COLUMNS, ((m, spreadsheet_safe(f), *rest) for m, f, *rest in site_rows(run))
     )
@@ -153,6 +155,11 @@ def _motif_record(motif: Motif, pattern: Pattern) -> dict[str, Any]:
     }
 
 
+def _plain(number: np.generic) -> object:
+    """Settings often come from NumPy."""
+    return number.item()
+
+
 def _save_arrays(path: Path, arrays: dict[str, Any]) -> None:
     np.savez_compressed(path, **arrays)
 
@@ -182,5 +189,5 @@ def _reading(folder: Path) -> Iterator[tuple[dict[str, Any], dict[str, Any], dic
         yield record, dictionary, arrays
     except OSError as error:
         raise InputError(f"{error.filename or reading}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError, EOFError, RecursionError, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise InputError(f"{reading}: damaged or cut off ({type(error).__name__}: {error}).") from None

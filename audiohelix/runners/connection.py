@@ -3,12 +3,14 @@
 import logging
 import os
 import re
+import socket
 import ssl
 import warnings
 from pathlib import Path
 
 from dask import config
 from distributed import Client, Security
+from distributed.comm import get_address_host_port
 from distributed.versions import VersionMismatchWarning
 
 from audiohelix.common.errors import InputError, ToolError
@@ -69,10 +71,19 @@ def _why_not(address: str, error: BaseException) -> str:
     while cause:
         if isinstance(cause, ssl.SSLCertVerificationError):
             return f"The scheduler at {address} has other keys. Set AUDIOHELIX_KEYS to their folder."
-        if isinstance(cause, ConnectionRefusedError) or "ConnectionRefused" in str(cause):
-            return f"No scheduler answers at {address}. {START_SERVICE}, or give another with --scheduler."
         cause = cause.__cause__ or cause.__context__
+    if not _listens(address):
+        return f"No scheduler answers at {address}. {START_SERVICE}, or give another with --scheduler."
     return (
         f"No scheduler accepts a connection at {address}. Check the address, "
         f"whether it is tls:// or tcp://, and the keys. Dask said: {error}"
     )
+
+
+def _listens(address: str) -> bool:
+    """Dask reports only its last try, which is often just cut short by the time limit."""
+    try:
+        socket.create_connection(get_address_host_port(address.rstrip("/")), timeout=1).close()
+    except OSError:
+        return False
+    return True

@@ -1,11 +1,15 @@
 """Fixtures for the tests of the binaries and of the runners."""
 
+import signal
 import socket
 
 import pytest
 
 from audiohelix.runners.choose import open_runner
 from audiohelix.suite import recipe
+
+# A shell's background job ignores Ctrl-C, and the commands that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def free_port():

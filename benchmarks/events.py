@@ -48,20 +48,22 @@ def detected(path: Path, **choices: Any) -> list[np.ndarray]:
         return [np.array([site.start for site in motif.sites]) for motif in findings.motifs(Path(folder))]
 
 
+def score(detector: Detector, path: Path) -> tuple[float, float, float]:
+    truth = defaultdict(list)
+    with path.with_suffix(".csv").open(newline="", encoding="utf-8") as table:
+        for row in csv.DictReader(table):
+            truth[row["label"]].append(float(row["start"]))
+    classes, found = {label: np.array(times) for label, times in truth.items()}, detector(path)
+    result = score_onsets(classes, dict(enumerate(found[:MOTIFS], 1)), WINDOW)
+    return result.precision, result.recall, result.f_measure
+
+
 def scores(detector: Detector, folder: Path, level: str) -> list[float]:
     """Precision, recall and F, each the mean over classes and cases."""
-    rows = []
-    for path in sorted(folder.glob(f"*_{level}.flac")):
-        truth = defaultdict(list)
-        with path.with_suffix(".csv").open(newline="", encoding="utf-8") as table:
-            for row in csv.DictReader(table):
-                truth[row["label"]].append(float(row["start"]))
-        classes = {label: np.array(times) for label, times in truth.items()}
-        result = score_onsets(classes, dict(enumerate(detector(path)[:MOTIFS], 1)), WINDOW)
-        rows.append((result.precision, result.recall, result.f_measure))
-    if not rows:
+    paths = sorted(folder.glob(f"*_{level}.flac"))
+    if not paths:
         sys.exit(f"{folder} has no case at {level}.")
-    return np.mean(rows, axis=0).tolist()
+    return np.mean([score(detector, path) for path in paths], axis=0).tolist()
 
 
 def ours_and_baseline() -> dict[str, Detector]:
@@ -89,10 +91,10 @@ def paper(data: Path) -> None:
             detectors[f"{kind.upper()} {name}"] = partial(
                 published, dictionary=kind, atoms=atoms, layers=layers, metasymbols=metasymbols
             )
-    rows = [
-        [name, *(score for task in LEVELS for score in scores(detector, data / task, "25dB"))]
-        for name, detector in (detectors | ours_and_baseline()).items()
-    ]
+    rows = []
+    for name, detector in (detectors | ours_and_baseline()).items():
+        rows.append([name, *(each for task in LEVELS for each in scores(detector, data / task, "25dB"))])
+        print(*rows[-1], file=sys.stderr)  # The whole table takes long.
     print_table(["25 dB", *(f"{task} {measure}" for task in LEVELS for measure in "PRF")], rows)
 
 
@@ -113,8 +115,11 @@ def speed(data: Path) -> None:
                 seconds.append((ours.seconds, peer.seconds))
             best, baseline = np.min(seconds, axis=0).tolist()
             duration = len(long) / rate
-            rows.append([f"{duration:.0f} s", best, f"{best / duration:.3f}", best / baseline, ours.peak_gb])
-    print_table(["recording", "seconds", "of real time", "of the baseline's time", "peak GB"], rows)
+            growth = best / rows[-1][1] if rows else ""
+            rows.append(
+                [f"{duration:.0f} s", best, f"{best / duration:.3f}", growth, best / baseline, ours.peak_gb]
+            )
+    print_table(["recording", "seconds", "of real time", "growth", "of the baseline's time", "peak GB"], rows)
 
 
 def main() -> None:

@@ -46,9 +46,7 @@ class AlikeOnsets:
         step, chunks = database.letters_per_frame, []
         for group in self._groups:
             width = min(self._width(group), MAX_WIDTH // step)
-            stretches = [
-                Stretch(0, at - _MARGIN, at + width + _MARGIN) for at in group.frames[:_SITES].tolist()
-            ]
+            stretches = [Stretch(0, at - _MARGIN, at + width + _MARGIN) for at in _takes(group).tolist()]
             narrowest = min(width, max(_SHORTEST, 2 * width // 3))
             options = MemeOptions("oops", 1, narrowest * step, width * step, seed=self._settings.seed)
             chunks.append(Chunk(stretches, options))
@@ -83,7 +81,7 @@ class AlikeOnsets:
         )
 
     def _patches(self, group: Group, length: int) -> np.ndarray:
-        frames = group.frames[:_SITES]
+        frames = _takes(group)
         return self._library.patches(np.zeros_like(frames), frames, length)
 
     def _width(self, group: Group) -> int:
@@ -97,3 +95,8 @@ class AlikeOnsets:
         quiet = levels.min() + _DIED_AWAY * np.ptp(levels)
         over = (levels <= quiet) & (np.arange(_LONGEST) > levels[:_SHORTEST].argmax())
         return int(max(_SHORTEST, min(over.argmax() if over.any() else _LONGEST, room)))
+
+
+def _takes(group: Group) -> np.ndarray:
+    """From the most typical to the least. A PWM of only the most typical would miss the others."""
+    return group.frames[:: -(-len(group.frames) // _SITES)]

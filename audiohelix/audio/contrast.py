@@ -24,7 +24,9 @@ _RIPPLE = 0.02  # A hum beats against the frames by less than this, which nobody
 
 def contrast(spectra: np.ndarray, peak: float) -> np.ndarray:
     """Frames x bands as int8, from mel spectra in dB. `peak` is the recording's highest dB."""
-    levels = _raise_valleys(_without_cuts(spectra) - np.float32(peak))
+    levels = _without_cuts(spectra) - np.float32(peak)
+    _flatten_rumble(levels)
+    levels = _raise_valleys(levels)
     colour = uniform_filter1d(levels, _COLOUR_BANDS, axis=1)
     levels -= colour
     # A drone goes entirely. A held note keeps a part, or a beep would fall into its two ends.
@@ -46,6 +48,13 @@ def _without_cuts(spectra: np.ndarray) -> np.ndarray:
     """
     last = max(len(spectra) - 3, 0)
     return spectra[np.clip(np.arange(len(spectra)), min(1, last), last)]
+
+
+def _flatten_rumble(levels: np.ndarray) -> None:
+    """A slope that falls from the lowest band is the skirt of a rumble, and all of those look alike."""
+    first, second, third = levels.T[:3]
+    second -= np.maximum(np.minimum(first - second, second - third), 0)
+    np.minimum(first, second, out=first)
 
 
 def _raise_valleys(levels: np.ndarray) -> np.ndarray:

@@ -40,6 +40,14 @@ def best_part(matcher: Matcher, hits: np.ndarray, length: int, longest: int) -> 
     return _best_run(_agreement(matcher, hits[:_MOST_SITES], length), longest)
 
 
+def weakest_cut(matcher: Matcher, hits: np.ndarray, length: int) -> int:
+    """How far to move sites that follow each other without a gap, so that no tick is cut in two."""
+    lead = length // 2 + 1
+    mean = matcher.patches(moved(hits[:_MOST_SITES], -lead), length + 1).mean(axis=0)
+    strength = np.einsum("fb,fb->f", mean, mean)
+    return int((strength[:-1] + strength[1:]).argmin()) + 1 - lead
+
+
 def _best_run(agreement: np.ndarray, longest: int) -> tuple[int, int]:
     length = min(longest, len(agreement))
     sums = np.concatenate([[0], np.cumsum(agreement, dtype=float)])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from audiohelix.motifs.extent import agreed_span, best_part
+from audiohelix.motifs.extent import agreed_span, best_part, weakest_cut
 from audiohelix.motifs.matching import Matcher, unit
 from audiohelix.motifs.patterns import moved
 from audiohelix.motifs.settings import SHORTEST_FRAMES
@@ -50,6 +50,9 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
         template = Group(moved(group.hits, start), end - start).template(matcher)
         first, last = best_part(matcher, moved(group.hits, start), end - start, _beat(template))
         start, end = start + first, start + last
+        if end - start >= period - 1:
+            lag = weakest_cut(matcher, moved(group.hits, start), end - start)
+            start, end = start + lag, end + lag
     missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
     start, end = start - missing // 2, end + (missing + 1) // 2
     return replace(group, hits=moved(group.hits, start), length=end - start, shift=group.shift + start)

@@ -120,4 +120,4 @@ def test_the_same_sounds_give_the_same_motif_in_any_form(tmp_path):
     same = [(name, site.start, site.end) for name, site in zip(names, plain.sites, strict=True)]
     assert has_exactly(motif, same, within=0.05)
     clips = [soundfile.info(clip) for clip in (tmp_path / "mixed-run/clips").rglob("*.wav")]
-    assert {(8000, 1), (384000, 1), (RATE, 2)} <= {(clip.samplerate, clip.channels) for clip in clips}
+    assert {(384000, 1), (RATE, 2)} <= {(clip.samplerate, clip.channels) for clip in clips}

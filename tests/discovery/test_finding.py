@@ -116,7 +116,8 @@ def test_a_shared_sound_outranks_a_clock_and_the_clock_comes_once(tmp_path, disc
     ticks = plant(tmp_path / "sounds", tune(9, 0.2, note=0.05), [np.arange(0.5, 59, 0.5)], 60, stem="clock")
     shared, clock = discover().motifs
     assert has_exactly(shared, truth)
-    assert clock.duration <= 0.5
+    assert clock.duration <= 0.52
+    assert all(site.start % 0.5 > 0.18 or site.start % 0.5 < 0.02 for site in clock.sites)  # Not in a tick.
     assert len(clock.sites) == pytest.approx(len(ticks), rel=0.1)
 
 

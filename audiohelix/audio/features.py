@@ -5,13 +5,15 @@ and its window is centred there.
 """
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
+
+from audiohelix.common.storage import cache_folder
 
 NOMINAL_RATE = 22050
 """Bands are laid out as if sound were played at this rate, so bats and whales get the same shape of scale."""
@@ -52,9 +54,18 @@ def log_mel(blocks: Iterable[np.ndarray], analysis: Analysis) -> Iterator[np.nda
 
 def mfcc(spectra: np.ndarray, peak: float) -> np.ndarray:
     """Twelve coefficients, without the first, which is loudness. `peak` is the recording's highest dB."""
-    import librosa.feature
+    return _librosa_mfcc()(S=np.maximum(spectra, peak - 80).T, n_mfcc=13)[1:].T.astype(np.float32)
 
-    return librosa.feature.mfcc(S=np.maximum(spectra, peak - 80).T, n_mfcc=13)[1:].T.astype(np.float32)
+
+@cache
+def _librosa_mfcc() -> Callable[..., np.ndarray]:
+    """Its first import fills numba's cache, which two processes at once would leave corrupt for good."""
+    from filelock import FileLock
+
+    with FileLock(cache_folder() / "librosa.lock"):
+        from librosa.feature import mfcc
+
+    return mfcc
 
 
 def _windows(blocks: Iterable[np.ndarray], window: int, hop: int) -> Iterator[np.ndarray]:
@@ -71,7 +82,7 @@ def _windows(blocks: Iterable[np.ndarray], window: int, hop: int) -> Iterator[np
 
 
 def _filters(analysis: Analysis) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    # librosa loads lazily and compiles on first use, which two threads must not do at once.
+    # librosa loads lazily, which two threads must not do at once.
     with _first_use:
         return _make_filters(analysis)
 

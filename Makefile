@@ -33,9 +33,10 @@ test: .venv/installed-dev
 	@$(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
-# Without Chromium, the tests of the report's page skip.
+# Without Chromium, the tests of the report's page skip. Without openssl, those of Dask do.
 .venv/installed-dev: .venv/installed
 	@command -v chromium >/dev/null || { $(call apt_install,chromium); } || true
+	@command -v openssl >/dev/null || { $(call apt_install,openssl); } || true
 	@$(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
 	@touch $@
 

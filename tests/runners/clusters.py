@@ -2,8 +2,11 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+
+import pytest
 
 from tests.runners.processes import REPOSITORY, wait_for
 
@@ -11,6 +14,8 @@ NO_AUDIOHELIX = "import sys; sys.modules['audiohelix'] = None"
 
 
 def make_keys(folder):
+    if not shutil.which("openssl"):
+        pytest.skip("making the keys of a cluster takes openssl")
     subprocess.run(["sh", REPOSITORY / "docker/make-keys", folder], check=True, capture_output=True)
     return folder
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class AlignedFile:
+    """Where one recording lies on the clock of its group."""
+
     file: str
     """The path as it was given."""
     group: int
@@ -20,6 +22,8 @@ class AlignedFile:
 
 @dataclass(frozen=True)
 class Alignment:
+    """Recordings in groups that overlap, each group with one clock."""
+
     files: tuple[AlignedFile, ...]
     """In the order given."""
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Segment:
+    """An unbroken stretch of one texture."""
+
     start: float
     end: float
     texture: int
@@ -18,6 +20,8 @@ class Segment:
 
 @dataclass(frozen=True)
 class Texture:
+    """One kind of sound, and where it is heard."""
+
     rank: int
     """From 1, by how long it is heard; in the paper's method, by its eigenvalue."""
     segments: tuple[Segment, ...]
@@ -34,6 +38,8 @@ class Texture:
 
 @dataclass(frozen=True)
 class TextureAnalysis:
+    """The textures of one piece, and the files written for them."""
+
     file: str
     """The recording's name."""
     duration: float

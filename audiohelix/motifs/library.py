@@ -4,6 +4,7 @@ A place in it is a recording's number and a frame of that recording, both from 0
 """
 
 import logging
+import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,12 +17,16 @@ from audiohelix.audio.feature_cache import Spectra, cached_spectra
 from audiohelix.audio.features import SILENCE_DB, Analysis, mfcc
 from audiohelix.audio.files import AudioFile, SkippedFile
 from audiohelix.audio.problems import UnreadableAudio
+from audiohelix.audio.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.common.progress import stage
 from audiohelix.motifs.results import Recording
 
 BLOCK = 1 << 14
+MOST_FRAMES = 200_000_000
+
+_FEWEST_BYTES_A_SECOND = 50  # A damaged header may state any length.
 
 log = logging.getLogger(__name__)
 
@@ -99,6 +104,7 @@ def read_library(
             return f"is sampled at {spectra.native_rate:,} Hz, and holds nothing above {analysis.low:,.0f} Hz"
         return spectra
 
+    _check_size(files, analysis)
     outcomes = map_on_cores(analyse, files, "Reading audio")
     if all(isinstance(outcome, str) for outcome in outcomes):
         others = f" None of the other {len(files) - 1} files can be used either." if files[1:] else ""
@@ -115,6 +121,22 @@ def read_library(
     frames = _table(spectra, FEATURES[features], scratch)
     offsets = np.cumsum([0, *(each.frame_count for each in spectra)])
     return Library(tuple(recordings), tuple(unused), analysis, features, tuple(spectra), frames, offsets)
+
+
+def _check_size(files: Sequence[AudioFile], analysis: Analysis) -> None:
+    def stated_seconds(file: AudioFile) -> float:
+        try:
+            return min(probe(file.path).duration, file.path.stat().st_size / _FEWEST_BYTES_A_SECOND)
+        except (UnreadableAudio, OSError):
+            return 0
+
+    hours = sum(map_on_cores(stated_seconds, files, "Measuring audio")) / 3600
+    most = MOST_FRAMES * analysis.hop_seconds / 3600
+    if hours > most:
+        raise InputError(
+            f"{os.path.commonpath([file.path for file in files])}: {hours:,.1f} hours of audio, and at "
+            f"{1000 * analysis.hop_seconds:.2g} ms a frame the limit is {most:,.1f}. Search a part at a time."
+        )
 
 
 def _table(spectra: Sequence[Spectra], features: Features, scratch: Path) -> np.ndarray:

@@ -67,3 +67,9 @@ def test_a_setting_that_cannot_be_used(planted, tmp_path, settings, named):
 def test_a_band_above_what_the_recordings_hold(planted, tmp_path):
     with pytest.raises(audiohelix.InputError, match=r"22,050 Hz.*20,000 Hz"):
         audiohelix.discover(planted.sounds, tmp_path / "out", min_frequency=20_000)
+
+
+def test_too_many_frames_are_refused_before_any_is_computed(tmp_path):
+    path = write(tmp_path / "day.wav", np.zeros(100 * 3600 * 24, np.int16), 100)
+    with pytest.raises(audiohelix.InputError, match=r"day.wav: 24.0 hours.*the limit is 22"):
+        audiohelix.discover(path, tmp_path / "out", min_duration=0.002, min_frequency=20_000)

@@ -101,7 +101,8 @@ def paper(data: Path) -> None:
 def speed(data: Path) -> None:
     """Each figure is the best of three runs, into a new folder and with no cached features."""
     samples, rate = soundfile.read(min((data / "scenes").glob("*_25dB.flac")))
-    random, rows = np.random.default_rng(0), []
+    random = np.random.default_rng(0)
+    rows: list[list[Any]] = []
     with tempfile.TemporaryDirectory() as scratch:
         for times in (1, 10, 100):
             seconds: list[Sequence[float]] = []

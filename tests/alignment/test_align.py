@@ -77,6 +77,10 @@ def test_a_shared_jingle_is_no_overlap(aligned, caplog):
     shows = [np.concatenate([scene(n, 9 + n), SOUND[: 3 * RATE], scene(n + 5, 10)]) for n in (1, 3)]
     first, second = aligned(record(shows[0], 0, 23, 1), record(shows[1], 0, 25, 2))
     assert first.group != second.group
+
+    # Only where noise could not be hiding the rest of an overlap is the passage pointed out.
+    first, second = aligned(record(shows[0], 0, 23, 1, snr=30), record(shows[1], 0, 25, 2, snr=30))
+    assert first.group != second.group
     assert "share a short passage at a lag of 2.000 s" in caplog.text
 
 

@@ -35,8 +35,8 @@ class Point:
 
 def propose_by_contour(first: Trace, second: Trace) -> list[Point]:
     """Quick, and complete unless the noise is stronger than the scene."""
-    blocks = [range(0, len(trace.contour), _CONTOUR_BLOCK) for trace in (first, second)]
-    return _best(_search(first.contour, second.contour, *blocks, CONTOUR_RATE))
+    blocks, probes = (range(0, len(trace.contour), _CONTOUR_BLOCK) for trace in (first, second))
+    return _best(_search(first.contour, second.contour, blocks, probes, CONTOUR_RATE))
 
 
 def propose_by_waveform(first: Trace, second: Trace) -> list[Point]:

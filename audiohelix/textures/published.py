@@ -16,6 +16,7 @@ _LEAST_SECONDS = 2.1
 
 def label_eigentextures(path: Path, duration: float, count: int | None) -> Labelling:
     """`count` keeps that many of the eigenclusters, largest eigenvalue first."""
+    note: str | None
     if duration < _LEAST_SECONDS:
         note = f"Too short to divide: the paper's method needs {_LEAST_SECONDS:g} s."
         return Labelling(np.array([0, duration]), np.zeros(1, int), np.ones(1), note)

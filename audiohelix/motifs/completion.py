@@ -10,6 +10,7 @@ from audiohelix.motifs.patterns import Pattern, apart, make_hits
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.fasta import as_fasta, as_text
 from audiohelix.suite.fimo import fimo_job, parse_matches
+from audiohelix.suite.jobs import Job
 from audiohelix.suite.motif_format import MotifRecord, motif_file
 
 _MOTIFS_A_JOB = 8
@@ -30,7 +31,8 @@ def propose_sites(patterns: Sequence[Pattern], database: Database, runner: Runne
     parts = _parts(sequences, overlap)
     fastas = [as_fasta(sequences[file][start:end] for file, start, end in part) for part in parts]
 
-    jobs, scanned = [], []
+    jobs: list[Job] = []
+    scanned = []
     for first in range(0, len(patterns), _MOTIFS_A_JOB):
         batch = dict(enumerate(patterns[first : first + _MOTIFS_A_JOB], first))
         records = [MotifRecord(str(number), each.pwm, each.site_count) for number, each in batch.items()]

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar, Protocol
+from typing import Protocol
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -29,8 +29,8 @@ _FEWEST_ATOMS = 8
 class Method(Protocol):
     """The steps in which the presets differ."""
 
-    features: ClassVar[str]
-    seg: ClassVar[SegOptions]
+    features: str
+    seg: SegOptions
 
     def __init__(self, library: Library, settings: Settings) -> None: ...
 

@@ -29,7 +29,10 @@ class WindowIndex:
         rows = np.arange(0, len(library.frames), _POOLED)
         lists = int(np.clip(len(rows) // _LIST_SIZE, 1, _MOST_LISTS))
         training = self.embed(self.windows(rows[:: max(1, len(rows) // (16 * lists))]))
-        self._index = faiss.index_factory(training.shape[1], f"IVF{lists},SQ8", faiss.METRIC_INNER_PRODUCT)
+        size = training.shape[1]
+        self._index = faiss.IndexIVFScalarQuantizer(
+            faiss.IndexFlatIP(size), size, lists, faiss.ScalarQuantizer.QT_8bit, faiss.METRIC_INNER_PRODUCT
+        )
         self._index.by_residual = False
         self._index.nprobe = _LISTS_SEARCHED
         clustering = self._index.cp

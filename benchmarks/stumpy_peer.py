@@ -13,6 +13,7 @@ import stumpy
 
 RATE, HOP, COEFFICIENTS = 22050, 882, 12
 WINDOW, MOTIFS = 22, 50
+SILENT = 1e-3
 
 
 def main() -> None:
@@ -24,12 +25,13 @@ def main() -> None:
     options = parser.parse_args()
 
     columns, places = [], []
-    for path in map(Path, librosa.util.find_files(options.folder)):
+    for path in map(Path, librosa.util.find_files(options.folder.resolve())):
         samples, _ = librosa.load(path, sr=RATE)
         mfccs = librosa.feature.mfcc(y=samples, sr=RATE, hop_length=HOP, n_mfcc=COEFFICIENTS + 1)[1:]
-        # STUMPY takes no window that holds a NaN, so none spans two files.
+        # STUMPY takes no window that holds a NaN. So none spans two files, and silence is no motif.
+        mfccs[:, np.abs(mfccs).max(axis=0) < SILENT] = np.nan
         columns.append(np.pad(mfccs.astype(float), ((0, 0), (0, 1)), constant_values=np.nan))
-        name = path.relative_to(options.folder.absolute()).as_posix()
+        name = path.relative_to(options.folder.resolve()).as_posix()
         places += [(name, frame * HOP / RATE) for frame in range(columns[-1].shape[1])]
     series = np.hstack(columns)
 

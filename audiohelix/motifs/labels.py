@@ -152,12 +152,13 @@ def _labels(table: Table, label_column: str | None) -> list[str]:
 
 
 def _one_spelling(path: Path, labels: list[str]) -> list[str]:
-    """Case and spacing make no new class, except in single letters, which name syllables of song."""
+    """Case, width, spacing and a full stop make no new class. Single letters, as in birdsong, keep case."""
     spellings: dict[str, str] = {}
     chosen = {}
     for label in dict.fromkeys(labels):
         tidy = " ".join(unicodedata.normalize("NFC", label).split()) or UNLABELLED
-        chosen[label] = spellings.setdefault(tidy.casefold() if len(tidy) > 1 else tidy, tidy)
+        plain = unicodedata.normalize("NFKC", tidy).removesuffix(".")
+        chosen[label] = spellings.setdefault(plain.casefold() if len(plain) > 1 else plain, tidy)
         if chosen[label] != tidy:
             logger.warning("%s: %r counts as %r.", path, tidy, chosen[label])
     return [chosen[label] for label in labels]

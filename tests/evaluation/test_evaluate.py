@@ -96,6 +96,12 @@ def test_single_letters_keep_their_case_and_quotes_stay_text(tables):
     assert set(counts(result)) == {"a", "A", '"odd', "start", "(no label)"}
 
 
+def test_a_full_stop_or_wide_letters_make_no_new_class(tables, caplog):
+    result = evaluate(*tables("1\t2\tdog\n2\t3\tDog.\n3\t4\t\uff44\uff4f\uff47\n"))
+    assert list(counts(result)) == ["dog"]
+    assert "'Dog.' counts as 'dog'" in caplog.text
+
+
 LIBRARY = [(1, "dogs/1.wav", 1.0), (1, "cats/1.wav", 2.0), (1, "./=é.wav", 3.0)]
 
 

@@ -1,6 +1,8 @@
 """The `audiohelix` command. Its subcommands import the library only when they run, to keep `--help` quick."""
 
+import atexit
 import errno
+import gc
 import importlib
 import logging
 import sys
@@ -57,3 +59,6 @@ class Commands(click.Group):
 def main() -> None:
     """Find what repeats in sound, with no query and no training."""
     logging.basicConfig(format="Warning: %(message)s", level=logging.WARNING)
+    # The libraries bring some 200,000 lasting objects, which the collector would walk again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -124,14 +124,22 @@ def read_library(
 
 
 def _check_size(files: Sequence[AudioFile], analysis: Analysis) -> None:
+    def most_seconds(file: AudioFile) -> float:
+        try:
+            return file.path.stat().st_size / _FEWEST_BYTES_A_SECOND
+        except OSError:
+            return 0
+
     def stated_seconds(file: AudioFile) -> float:
         try:
-            return min(probe(file.path).duration, file.path.stat().st_size / _FEWEST_BYTES_A_SECOND)
+            return min(probe(file.path).duration, most_seconds(file))
         except (UnreadableAudio, OSError):
             return 0
 
-    hours = sum(map_on_cores(stated_seconds, files, "Measuring audio")) / 3600
     most = MOST_FRAMES * analysis.hop_seconds / 3600
+    if sum(map(most_seconds, files)) / 3600 <= most:
+        return
+    hours = sum(map_on_cores(stated_seconds, files, "Measuring audio")) / 3600
     if hours > most:
         raise InputError(
             f"{os.path.commonpath([file.path for file in files])}: {hours:,.1f} hours of audio, and at "

@@ -41,13 +41,12 @@ def time_stumpy(python: Path, folder: Path) -> Timing:
         )
 
 
-def print_stages(timing: Timing) -> None:
+def stage_seconds(timing: Timing) -> Counter[str]:
     stages: Counter[str] = Counter()
     for label, seconds in re.findall(r"^(.+) took ([\d.]+) s$", timing.stdout, re.MULTILINE):
         stages[label] += float(seconds)
     stages["Imports and the rest"] = timing.seconds - stages.total()
-    rows = [[label, seconds, f"{seconds / timing.seconds:.0%}"] for label, seconds in stages.items()]
-    print_table(["stage", "seconds", "share"], rows)
+    return stages
 
 
 def main() -> None:
@@ -56,15 +55,15 @@ def main() -> None:
     parser.add_argument("--stumpy", type=Path, help="a Python that has stumpy and librosa")
     options = parser.parse_args()
 
-    ours = sorted((time_ours(options.folder) for _ in range(REPEATS)), key=lambda run: run.seconds)[
-        REPEATS // 2
-    ]
+    runs = sorted((time_ours(options.folder) for _ in range(REPEATS)), key=lambda run: run.seconds)
+    ours = runs[REPEATS // 2]
     timings = {"AudioHelix": ours}
     if options.stumpy:
         timings["STUMPY"] = time_stumpy(options.stumpy, options.folder)
     rows = [[name, run.seconds, run.seconds / ours.seconds, run.peak_gb] for name, run in timings.items()]
     print_table(["whole command", "seconds", "times ours", "peak GB"], rows)
-    print_stages(ours)
+    rows = [[label, spent, f"{spent / ours.seconds:.0%}"] for label, spent in stage_seconds(ours).items()]
+    print_table(["stage", "seconds", "share"], rows)
 
 
 if __name__ == "__main__":

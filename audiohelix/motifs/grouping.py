@@ -1,5 +1,6 @@
 """Grow seeds into groups of stretches that sound alike. Each group becomes one chunk for MEME."""
 
+from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 
@@ -16,6 +17,7 @@ from audiohelix.motifs.seeds import find_seeds
 
 _ROUNDS = 3
 _SEEDS_A_BATCH = 64
+_MOST_FREQUENT = 64
 _SAME_SOUND = 0.8
 """A seed belongs to a known group if it is this like the group, against how like its own partner it is."""
 
@@ -53,7 +55,8 @@ class _Claimed:
     def __init__(self, matcher: Matcher, index: WindowIndex) -> None:
         self._matcher, self._index = matcher, index
         self._rows = np.zeros(len(matcher.library.frames), bool)
-        self._frequent: list[np.ndarray] = []
+        # Only the latest, or the cost of a seed would grow with the library. An older one is found again.
+        self._frequent: deque[np.ndarray] = deque(maxlen=_MOST_FREQUENT)
 
     def add(self, group: Group) -> None:
         offsets = self._matcher.library.offsets

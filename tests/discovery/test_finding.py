@@ -9,6 +9,7 @@ import soxr
 from Bio import SeqIO
 
 import audiohelix
+from audiohelix.motifs import neighbours
 from tests.sounds import RATE, has_exactly, hiss, hum, mixed, tune, wandering_noise, write
 
 
@@ -32,6 +33,13 @@ def test_each_sound_is_one_motif_with_all_its_sites(planted):
     assert len(planted.run.motifs) == 2
     for truth in planted.truth:
         assert any(has_exactly(motif, truth) for motif in planted.run.motifs)
+
+
+def test_the_index_of_a_large_library_finds_them_too(planted, tmp_path, monkeypatch):
+    monkeypatch.setattr(neighbours, "_MOST_CENTRES", 4)  # Otherwise it takes three hours of sound.
+    first, second = (audiohelix.discover(planted.sounds, tmp_path / name) for name in "ab")
+    assert all(any(has_exactly(motif, truth) for motif in first.motifs) for truth in planted.truth)
+    assert (first.folder / "sites.csv").read_bytes() == (second.folder / "sites.csv").read_bytes()
 
 
 def test_every_motif_is_the_one_in_its_meme_xml(planted):

@@ -31,6 +31,8 @@ def agreed_span(matcher: Matcher, hits: np.ndarray, length: int, longest: int) -
         ) or margin >= longest + _LONGEST_PAUSE:
             break
         margin *= 3
+    # A part that is cut to `longest` keeps the peak, or a clock's motif would leave its PWM for another tick.
+    start, end = max(start, peak + 1 - longest), min(end, peak + longest)
     first, last = _best_run(agreement[start:end], longest)
     return start + first - margin, start + last - margin
 

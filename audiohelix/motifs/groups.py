@@ -52,6 +52,8 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
         start, end = start + first, start + last
         if end - start >= period - 1:
             lag = weakest_cut(matcher, moved(group.hits, start), end - start)
+            # The cut recurs every period. Take the one that leaves the group on its own tick.
+            lag -= period * round((start + end + 2 * lag - group.length) / (2 * period))
             start, end = start + lag, end + lag
     missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
     start, end = start - missing // 2, end + (missing + 1) // 2

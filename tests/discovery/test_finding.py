@@ -129,6 +129,17 @@ def test_a_shared_sound_outranks_a_clock_and_the_clock_comes_once(tmp_path, disc
     assert len(clock.sites) == pytest.approx(len(ticks), rel=0.1)
 
 
+@pytest.mark.parametrize("period", [0.32, 0.45, 0.6, 0.77])
+@pytest.mark.parametrize("seed", [3, 9])
+def test_a_clocks_logo_reaches_the_tick_that_is_its_site(tmp_path, discover, period, seed):
+    starts = np.arange(0.1, 7.5, period)
+    plant(tmp_path / "sounds", tune(seed, 0.1, note=0.05), [starts], 8)
+    (clock,) = discover().motifs
+    site = clock.sites[len(clock.sites) // 2]
+    (tick,) = (middle - site.start for middle in starts + 0.05 if site.start <= middle < site.end)
+    assert clock.pwm_start < tick + 0.05 and tick - 0.05 < clock.pwm_start + clock.pwm_duration
+
+
 @pytest.mark.parametrize("wander", [0, 4, 9])
 def test_noise_has_no_motif(tmp_path, discover, wander):
     write(tmp_path / "sounds/noise.wav", wandering_noise(wander, 20, wander))

@@ -14,6 +14,7 @@ import soundfile
 from audiohelix.api.discover import discover
 from audiohelix.api.evaluate import evaluate
 from audiohelix.common.tables import write_table
+from audiohelix.report import run_report
 from tests.audio.forms import FORMS, RATE, cut_off, rewritten, save
 from tests.sounds import has_exactly, hiss, mixed, tune
 
@@ -108,7 +109,8 @@ def test_the_run_can_be_scored_under_those_names(messy, tmp_path):
     assert evaluate(messy[0] / "out", tmp_path / "labels.csv", window=0.12).f_measure == 1
 
 
-def test_the_same_sounds_give_the_same_motif_in_any_form(tmp_path):
+def test_the_same_sounds_give_the_same_motif_in_any_form(tmp_path, monkeypatch):
+    monkeypatch.setattr(run_report, "MOST_CLIPS", len(MIXED_FORMS))  # A clip of every form.
     for number, form in enumerate(MIXED_FORMS):
         save(tmp_path / f"plain/{number:02}.wav", take(number))
         FORMS[form](tmp_path / f"mixed/{number:02}-{form}", take(number))
@@ -120,4 +122,4 @@ def test_the_same_sounds_give_the_same_motif_in_any_form(tmp_path):
     same = [(name, site.start, site.end) for name, site in zip(names, plain.sites, strict=True)]
     assert has_exactly(motif, same, within=0.05)
     clips = [soundfile.info(clip) for clip in (tmp_path / "mixed-run/clips").rglob("*.wav")]
-    assert {(384000, 1), (RATE, 2)} <= {(clip.samplerate, clip.channels) for clip in clips}
+    assert {(8000, 1), (384000, 1), (RATE, 2)} <= {(clip.samplerate, clip.channels) for clip in clips}

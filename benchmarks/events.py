@@ -22,9 +22,10 @@ import soundfile
 
 from audiohelix.audio.files import find_audio
 from audiohelix.common.output import claim_output
-from audiohelix.motifs.evaluation import score_onsets
-from audiohelix.motifs.events.detection import detect_events
-from audiohelix.motifs.events.settings import EventSettings
+from audiohelix.labels.score import score_onsets
+from audiohelix.motifs.event_settings import EventSettings
+from audiohelix.motifs.methods.choose import for_events
+from audiohelix.motifs.pipeline import find_motifs
 from audiohelix.runners.choose import open_runner
 from benchmarks.onset_baseline import clustered_onsets
 from benchmarks.timing import AUDIOHELIX, print_table, time_command
@@ -44,7 +45,9 @@ def detected(path: Path, **choices: Any) -> list[np.ndarray]:
         claim_output(Path(folder)) as output,
         open_runner("local", None, output.state) as runner,
     ):
-        findings = detect_events(EventSettings(**choices), *find_audio([path]), runner, output)
+        findings = find_motifs(
+            partial(for_events, EventSettings(**choices)), *find_audio([path]), runner, output
+        )
         return [np.array([site.start for site in motif.sites]) for motif in findings.motifs(Path(folder))]
 
 

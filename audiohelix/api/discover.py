@@ -5,9 +5,10 @@ from dataclasses import asdict
 from functools import partial
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
-from audiohelix.motifs.discovery import discover_motifs
-from audiohelix.motifs.results import Run
+from audiohelix.motifs.methods.choose import for_discover
+from audiohelix.motifs.pipeline import find_motifs
 from audiohelix.motifs.settings import Preset, Settings
+from audiohelix.run.results import Run
 from audiohelix.sequencing.dictionary import DictionaryKind
 
 
@@ -68,5 +69,5 @@ def discover(
         metasymbols=metasymbols,
         seed=seed,
     )
-    method = partial(discover_motifs, settings)
-    return make_run("discover", method, audio, output, asdict(settings), runner, scheduler)
+    search = partial(find_motifs, partial(for_discover, settings))
+    return make_run("discover", search, audio, output, asdict(settings), runner, scheduler)

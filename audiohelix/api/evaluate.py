@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from audiohelix.common.errors import InputError
-from audiohelix.motifs.evaluation import Evaluation, score_onsets
-from audiohelix.motifs.label_files import on_shared_files
-from audiohelix.motifs.labels import Onset, read_reference, read_sites
+from audiohelix.labels.match import on_shared_files
+from audiohelix.labels.read import Onset, read_reference, read_sites
+from audiohelix.labels.score import Evaluation, score_onsets
 
 
 def evaluate(

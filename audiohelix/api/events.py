@@ -1,16 +1,20 @@
 """`events`: the short events that recur in one recording, with their onsets."""
 
+import logging
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
 from audiohelix.common.errors import InputError
-from audiohelix.motifs.events.detection import detect_events
-from audiohelix.motifs.events.settings import EventSettings
-from audiohelix.motifs.results import Run
+from audiohelix.motifs.event_settings import EventSettings
+from audiohelix.motifs.methods.choose import for_events
+from audiohelix.motifs.pipeline import find_motifs
 from audiohelix.motifs.settings import Preset
+from audiohelix.run.results import Run
 from audiohelix.sequencing.coding import DictionaryKind
+
+log = logging.getLogger(__name__)
 
 
 def events(
@@ -68,5 +72,8 @@ def events(
             f"{audio}: a folder, and `events` takes one recording. "
             "Run it on one, then `scan` the folder with that run."
         )
-    method = partial(detect_events, settings)
-    return make_run("events", method, audio, output, asdict(settings), runner, scheduler)
+    search = partial(find_motifs, partial(for_events, settings))
+    run = make_run("events", search, audio, output, asdict(settings), runner, scheduler)
+    if 0 < len(run.motifs) < (classes or 0):
+        log.warning("Found only %d of the %d classes asked for.", len(run.motifs), classes)
+    return run

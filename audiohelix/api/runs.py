@@ -1,4 +1,4 @@
-"""What `discover`, `events` and `scan` do alike: find the audio, run a method, store and report."""
+"""What `discover`, `events` and `scan` do alike: find the audio, search it, store and report."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence
@@ -9,21 +9,21 @@ from typing import Any, Literal
 from audiohelix.audio.files import AudioFile, SkippedFile, find_audio
 from audiohelix.common.output import Output, claim_output
 from audiohelix.common.version import __version__
-from audiohelix.motifs.findings import Findings
-from audiohelix.motifs.results import Run
-from audiohelix.motifs.store import save_run
+from audiohelix.motifs.steps.sites import Findings
 from audiohelix.report.run_report import warm_up, write_report
+from audiohelix.run.results import Run
+from audiohelix.run.store import save_run
 from audiohelix.runners.base import Runner
 from audiohelix.runners.choose import open_runner
 
 PathLike = str | os.PathLike[str]
 RunnerName = Literal["local", "docker", "dask"]
-Method = Callable[[Sequence[AudioFile], Sequence[SkippedFile], Runner, Output], Findings]
+Search = Callable[[Sequence[AudioFile], Sequence[SkippedFile], Runner, Output], Findings]
 
 
 def make_run(
     command: str,
-    method: Method,
+    search: Search,
     audio: PathLike | Iterable[PathLike],
     output: PathLike,
     settings: dict[str, Any],
@@ -38,7 +38,7 @@ def make_run(
     inputs = [*sources, earlier.folder] if earlier else sources
     with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
         warm_up()
-        findings = method(files, skipped, jobs, claimed)
+        findings = search(files, skipped, jobs, claimed)
         libraries = {name: version(name) for name in ("numpy", "librosa", "scikit-learn")}
         run = Run(
             folder=folder,
@@ -50,6 +50,6 @@ def make_run(
             settings=settings,
             versions={"audiohelix": __version__, **jobs.versions, **libraries},
         )
-        save_run(run, findings, claimed.draft)
+        save_run(run, findings.model(), claimed.draft)
         write_report(run, claimed.draft)
     return run

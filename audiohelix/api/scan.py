@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
-from audiohelix.motifs.results import Run
-from audiohelix.motifs.scanning import scan_for_motifs
-from audiohelix.motifs.store import load_model, load_run
+from audiohelix.motifs.scan import scan_for_motifs
+from audiohelix.run.results import Run
+from audiohelix.run.store import load_model, load_run
 
 
 def scan(
@@ -34,5 +34,5 @@ def scan(
         ToolError: A binary, container or worker is missing or failed.
     """
     earlier = load_run(run.folder if isinstance(run, Run) else Path(run))
-    method = partial(scan_for_motifs, load_model(earlier.folder))
-    return make_run("scan", method, audio, output, earlier.settings, runner, scheduler, earlier)
+    search = partial(scan_for_motifs, load_model(earlier.folder))
+    return make_run("scan", search, audio, output, earlier.settings, runner, scheduler, earlier)

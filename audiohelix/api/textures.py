@@ -15,9 +15,9 @@ from audiohelix.audio.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import claim_output
 from audiohelix.common.progress import stage
-from audiohelix.common.tables import write_table
 from audiohelix.common.version import __version__
 from audiohelix.report.textures import REPORT, SUMMARY, clip_of, write_texture_report
+from audiohelix.tables.write import write_table
 from audiohelix.textures.labelling import NO_TEXTURE, Labelling
 from audiohelix.textures.results import Segment, Texture, TextureAnalysis
 from audiohelix.textures.search import LEAST_MIN_DURATION, label_textures

@@ -10,7 +10,7 @@ import click
 from audiohelix.cli import options
 
 if TYPE_CHECKING:
-    from audiohelix.motifs.evaluation import Evaluation
+    from audiohelix.labels.score import Evaluation
 
 
 @click.command("evaluate", epilog="Example: audiohelix evaluate out/sites.csv labels.txt --window 0.05")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from audiohelix.motifs.results import Run
+    from audiohelix.run.results import Run
 
 SHOWN = 10
 

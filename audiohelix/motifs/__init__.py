@@ -1,1 +1,1 @@
-"""Discover and scan for motifs, map their sites to time, and keep the run on disk."""
+"""Motif discovery. `pipeline.py` is the whole of it on one screen."""

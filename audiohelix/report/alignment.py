@@ -9,9 +9,9 @@ from PIL import Image
 from audiohelix.alignment.copies import write_padded_copy
 from audiohelix.alignment.results import AlignedFile, Alignment
 from audiohelix.common.parallel import map_on_cores
-from audiohelix.common.tables import spreadsheet_safe, write_table
 from audiohelix.report.colours import PAPER, rank_colour
 from audiohelix.report.timeline import Lane, draw_timeline
+from audiohelix.tables.write import spreadsheet_safe, write_table
 
 _LONGEST_STEM_BYTES = 200
 

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from audiohelix.common.parallel import map_on_cores
-from audiohelix.motifs.results import Alphabet, Motif, Run, logo_name
 from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
 from audiohelix.report.excerpts import Excerpt, Span, listening_speed, write_excerpts
 from audiohelix.report.page import write_page
 from audiohelix.report.spectrogram import Band
+from audiohelix.run.results import Alphabet, Motif, Run, logo_name
 
 MOST_CLIPS = 12
 FEWEST_CLIPS = 3

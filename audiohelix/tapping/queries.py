@@ -12,7 +12,7 @@ from audiohelix.audio.headers import starts_like_audio
 from audiohelix.audio.problems import printable, system_reason
 from audiohelix.audio.reader import stream_mono
 from audiohelix.common.errors import InputError
-from audiohelix.common.user_lists import read_numbers
+from audiohelix.tables.lists import read_numbers
 from audiohelix.tapping import published_detection as published
 from audiohelix.tapping.detection import RATE, detect_taps
 from audiohelix.tapping.melodies import group_starts

@@ -13,8 +13,8 @@ import soundfile
 
 from audiohelix.api.discover import discover
 from audiohelix.api.evaluate import evaluate
-from audiohelix.common.tables import write_table
 from audiohelix.report import run_report
+from audiohelix.tables.write import write_table
 from tests.audio.forms import FORMS, RATE, cut_off, rewritten, save
 from tests.sounds import has_exactly, hiss, mixed, tune
 

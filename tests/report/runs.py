@@ -7,7 +7,7 @@ import numpy as np
 import soundfile
 
 from audiohelix.audio.files import SkippedFile
-from audiohelix.motifs.results import Alphabet, Motif, Recording, Run, Site
+from audiohelix.run.results import Alphabet, Motif, Recording, Run, Site
 
 LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 

@@ -1,1 +1,0 @@
-"""The short events that recur in one recording, with their onsets. docs/events.md tells the method."""

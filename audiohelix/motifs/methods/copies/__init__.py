@@ -1,0 +1,1 @@
+"""Copies: one recording of a sound, heard again. Start at `method.py`."""

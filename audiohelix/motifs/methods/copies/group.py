@@ -1,0 +1,108 @@
+"""Stretches that sound alike."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from audiohelix.motifs.hits import moved
+from audiohelix.motifs.methods.copies.extent import agreed_span, best_part, weakest_cut
+from audiohelix.motifs.methods.copies.significance import least_similarity, significance
+from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.patches import unit
+from audiohelix.motifs.settings import SHORTEST_FRAMES
+from audiohelix.motifs.steps.features import Library
+
+TEMPLATE_SITES = 20
+
+_SHARE_OF_TYPICAL = 0.5
+"""A site needs this share of the similarity of the group's best few."""
+_MOST_TYPICAL = 0.8
+"""Clean copies must not shut out the takes that lie under other sound."""
+_TRAIN = 0.7
+_SAME_BEAT = 0.45
+_LONGEST_BEAT = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    hits: np.ndarray
+    """Best first."""
+    length: int
+    surprises: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    variance: float = 1e-9
+    """The least that the null is given, as measured with a decoy."""
+    shift: int = 0
+    """Frames by which resizing has moved the starts."""
+
+    def min_similarity(self, frame_count: int) -> float:
+        """What a further site would need."""
+        return max(share_of_typical(self.hits["similarity"]), least_similarity(self.variance, frame_count))
+
+    def stands(self, min_sites: int, fewest_frames: int, library: Library) -> bool:
+        """Whether it has enough sites, is long enough, and is more than chance."""
+        return (
+            len(self.hits) >= max(2, min_sites)
+            and self.length >= fewest_frames
+            and significance(self.surprises, len(library.frames)) > 0
+        )
+
+    def template(self, matcher: Matcher) -> np.ndarray:
+        return unit(matcher.patches(self.hits[:TEMPLATE_SITES], self.length)).mean(axis=0)
+
+
+def resized(matcher: Matcher, group: Group, longest: int) -> Group:
+    """The group over the whole of its sound, and no more."""
+    group = _whole_trains(matcher, group, longest)
+    period = _period(group.hits, longest)
+    start, end = agreed_span(matcher, group.hits, group.length, period)
+    if period < longest and end - start > _TRAIN * period:
+        # The sites follow each other without a break, like ticks. One tick is the motif, not three.
+        template = Group(moved(group.hits, start), end - start).template(matcher)
+        first, last = best_part(matcher, moved(group.hits, start), end - start, _beat(template))
+        start, end = start + first, start + last
+        if end - start >= period - 1:
+            lag = weakest_cut(matcher, moved(group.hits, start), end - start)
+            # The cut recurs every period. Take the one that leaves the group on its own tick.
+            lag -= period * round((start + end + 2 * lag - group.length) / (2 * period))
+            start, end = start + lag, end + lag
+    missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
+    start, end = start - missing // 2, end + (missing + 1) // 2
+    return replace(group, hits=moved(group.hits, start), length=end - start, shift=group.shift + start)
+
+
+def share_of_typical(best_first: np.ndarray) -> float:
+    typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
+    return _SHARE_OF_TYPICAL * min(typical, _MOST_TYPICAL)
+
+
+def _whole_trains(matcher: Matcher, group: Group, longest: int) -> Group:
+    """Where the sites come in several unbroken runs of one length, as a jingle's bars do, those runs."""
+    order = np.lexsort((group.hits["start"], group.hits["file"]))
+    files, starts = group.hits["file"][order], group.hits["start"][order]
+    firsts = np.flatnonzero(
+        np.append(True, (np.diff(files) > 0) | (np.diff(starts) > 1.1 * group.length + 2))
+    )
+    spans = starts[np.append(firsts[1:], len(order)) - 1] + group.length - starts[firsts]
+    room = np.minimum(starts[firsts], matcher.library.lengths[files[firsts]] - starts[firsts] - spans)
+    # A run that fills its recording is a loop without an end, such as a clock.
+    if len(firsts) < 2 or room.max() < group.length or not 2 * group.length < spans.min() <= longest:
+        return group
+    if np.ptp(spans) > 2:
+        return group
+    return replace(group, hits=group.hits[order[firsts]], length=int(spans.min()))
+
+
+def _period(hits: np.ndarray, longest: int) -> int:
+    """The usual distance from a site to the nearest other one, which the sound cannot outlast."""
+    ordered = np.sort(hits, order=["file", "start"])
+    gaps = np.where(np.diff(ordered["file"]) == 0, np.diff(ordered["start"]), longest)
+    nearest = np.minimum(np.append(gaps, longest), np.append(longest, gaps))
+    return int(np.clip(np.median(nearest), 1, longest))
+
+
+def _beat(template: np.ndarray) -> int:
+    """The shortest lag at which the template repeats itself, or else its length."""
+    for lag in range(SHORTEST_FRAMES, min(len(template) - 2, _LONGEST_BEAT)):
+        if np.vdot(unit(template[:-lag]), unit(template[lag:])) >= _SAME_BEAT:
+            return lag
+    return len(template)

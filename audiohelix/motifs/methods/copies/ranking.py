@@ -1,0 +1,86 @@
+"""Put groups in the order a listener would want, with each sound once."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from audiohelix.motifs.hits import SCENE
+from audiohelix.motifs.methods.copies.group import Group
+from audiohelix.motifs.methods.copies.significance import price_of_site
+from audiohelix.motifs.steps.features import Library
+
+_MOST_SHARED = 0.5
+"""A group is another's sound again if better groups hold more than this share of its sites' weight."""
+
+Scene = tuple[int, int]
+
+
+def ranked(groups: Sequence[Group], library: Library, count: int) -> list[int]:
+    """The indices of the best `count` groups.
+
+    A group counts for less where its scenes have been heard in better ones, so that one clock with
+    many kinds of tick gives way to other recordings.
+    """
+    weights = [np.log(group.surprises / price_of_site(len(library.frames))) for group in groups]
+    scenes = [_scenes(group, weight) for group, weight in zip(groups, weights, strict=True)]
+    distinct = _distinct(groups, weights, [_interest(each, {}) for each in scenes], library)
+    heard: dict[Scene, float] = defaultdict(float)
+    queue = sorted((-_interest(scenes[index], heard), index) for index in distinct)
+    order: list[int] = []
+    while queue and len(order) < count:
+        promised, index = heapq.heappop(queue)
+        if (now := -_interest(scenes[index], heard)) > promised:
+            heapq.heappush(queue, (now, index))
+            continue
+        order.append(index)
+        for scene in scenes[index]:
+            heard[scene] += 1 / len(scenes[index])
+    return order
+
+
+def _scenes(group: Group, weights: np.ndarray) -> dict[Scene, float]:
+    """The weight of the best site in each scene, and a little for each further one."""
+    found = defaultdict(list)
+    first = (-1, 0)
+    for (file, start), weight in sorted(
+        zip(group.hits[["file", "start"]].tolist(), weights.tolist(), strict=True)
+    ):
+        if file != first[0] or start >= first[1] + SCENE:
+            first = (file, start)
+        found[file, first[1] // SCENE].append(weight)
+    return {scene: max(each) * (1 + 0.1 * np.log(len(each))) for scene, each in found.items()}
+
+
+def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
+    """Each file counts in full, and all its further scenes together for less than two more files."""
+    visits: Counter[int] = Counter()
+    total = 0.0
+    for scene in sorted(scenes, key=scenes.__getitem__, reverse=True):
+        visits[scene[0]] += 1
+        total += scenes[scene] / visits[scene[0]] ** 1.5 / (1 + heard.get(scene, 0))
+    return total
+
+
+def _distinct(
+    groups: Sequence[Group], weights: Sequence[np.ndarray], interests: Sequence[float], library: Library
+) -> list[int]:
+    """Without the groups that are a better one shifted, found twice, or a part of it."""
+    held = np.zeros(len(library.frames), bool)
+    kept = []
+    # Of a sound and its part, with the same sites, the whole goes first.
+    for index in sorted(range(len(groups)), key=lambda at: -interests[at] * groups[at].length ** 0.25):
+        group = groups[index]
+        spans = [
+            held[library.offsets[file] : library.offsets[file + 1]][
+                max(0, start) : max(0, start + group.length)
+            ]
+            for file, start in group.hits[["file", "start"]].tolist()
+        ]
+        taken = [span.sum() > 0.4 * len(span) for span in spans]
+        if np.average(taken, weights=weights[index]) <= _MOST_SHARED:
+            kept.append(index)
+            for span in spans:
+                span[:] = True
+    return kept

@@ -1,0 +1,78 @@
+"""How alike stretches of a library sound: the cosine between their features, at the speed that fits best."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from audiohelix.motifs.hits import apart
+from audiohelix.motifs.patches import unit
+from audiohelix.motifs.steps.features import Library
+
+SPEED_STEP = 0.0125
+"""A sound played faster moves up in frequency. Its change in length is too small to count."""
+MOST_STEPS = 4
+
+_BATCH_VALUES = 1 << 19
+
+
+class Matcher:
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        speeds = library.frames.shape[1] == library.analysis.bands  # Only mel bands can be moved.
+        self.steps = np.arange(-MOST_STEPS, MOST_STEPS + 1) if speeds else np.zeros(1, np.int64)
+        self._warp = cache(partial(_warp, library.analysis.frequencies))
+
+    def at_speed(self, patch: np.ndarray, step: int) -> np.ndarray:
+        return patch @ self._warp(step) if step else patch
+
+    def patches(self, hits: np.ndarray, length: int) -> np.ndarray:
+        """Hits x `length` x features, each brought back to its motif's speed."""
+        patches = self.library.patches(hits["file"], hits["start"], length)
+        for index in np.flatnonzero(hits["speed"]):
+            patches[index] = self.at_speed(patches[index], -int(hits["speed"][index]))
+        return patches
+
+    def batches(self, count: int, length: int) -> list[slice]:
+        """Slices of `count` hits whose patches take little memory."""
+        size = max(1, _BATCH_VALUES // (length * self.library.frames.shape[1]))
+        return [slice(first, first + size) for first in range(0, count, size)]
+
+    def best_fits(self, template: np.ndarray, hits: np.ndarray, min_similarity: float) -> np.ndarray:
+        """The hits that reach `min_similarity` at some speed, a frame earlier or later too.
+
+        They come best first, and where several overlap only the best is kept.
+        """
+        length = len(template)
+        variants = unit(np.stack([self.at_speed(template, step) for step in self.steps.tolist()]))
+        variants = variants.reshape(len(variants), -1).T
+        hits = hits.copy()
+        for part in self.batches(len(hits), length):
+            batch = hits[part]
+            wide = self.library.patches(batch["file"], batch["start"] - 1, length + 2)
+            energy = np.einsum("hfb,hfb->hf", wide, wide)
+            scores = np.hstack(
+                [
+                    wide[:, at : at + length].reshape(len(batch), -1)
+                    @ variants
+                    / np.sqrt(energy[:, at : at + length].sum(axis=1, keepdims=True) + 1e-9)
+                    for at in range(3)
+                ]
+            )
+            shifts, speeds = np.divmod(scores.argmax(axis=1), len(self.steps))
+            batch["start"] += shifts - 1
+            batch["speed"] = self.steps[speeds]
+            # Rounded, so that of two hits that end up in one place the earlier always wins.
+            batch["similarity"] = scores.max(axis=1).round(4)
+        hits = hits[hits["similarity"] >= min_similarity]
+        hits = hits[np.argsort(-hits["similarity"], kind="stable")]
+        return hits[apart(hits, least_distance(length))]
+
+
+def least_distance(length: int) -> int:
+    """Between the starts of two sites of one motif. They may overlap a little, as quick barks do."""
+    return max(1, length * 3 // 4)
+
+
+def _warp(frequencies: np.ndarray, step: int) -> np.ndarray:
+    origins = frequencies / (1 + SPEED_STEP) ** step
+    return np.array([np.interp(origins, frequencies, band) for band in np.eye(len(frequencies))], np.float32)

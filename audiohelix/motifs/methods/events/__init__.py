@@ -1,0 +1,1 @@
+"""Events: short sounds, told apart by what they add at their onset. Start at `method.py`."""

@@ -1,0 +1,78 @@
+"""Sequence generation: a library written as letters, and the files that the binaries read them from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from audiohelix.motifs.steps.features import BLOCK, Library
+from audiohelix.runners.base import Runner
+from audiohelix.sequencing.dictionary import Dictionary
+from audiohelix.sequencing.fasta import as_fasta, as_text
+from audiohelix.suite.alphabet import LETTERS, alphabet_file
+from audiohelix.suite.markov import BACKGROUND, background_of, letter_frequencies, markov_job
+
+SEQUENCES = "sequences.fasta"
+MASKED = "masked.fasta"
+ALPHABET = "alphabet.txt"
+
+
+@dataclass(frozen=True, eq=False)
+class Database:
+    folder: Path
+    dictionary: Dictionary
+    sequences: list[str]
+    """One for each recording, unmasked."""
+    background: bytes
+
+    @property
+    def letters(self) -> str:
+        return LETTERS[: self.dictionary.coding.letter_count]
+
+    @property
+    def letters_per_frame(self) -> int:
+        return self.dictionary.coding.letters_per_frame
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return np.array(list(letter_frequencies(self.background).values()))
+
+
+def spell(library: Library, dictionary: Dictionary) -> list[str]:
+    """One sequence for each recording."""
+    return [_spell(frames, dictionary) for frames in np.split(library.frames, library.offsets[1:])[:-1]]
+
+
+def even_background(dictionary: Dictionary) -> bytes:
+    letters = LETTERS[: dictionary.coding.letter_count]
+    return "".join(f"{letter} {1 / len(letters):.6f}\n" for letter in letters).encode()
+
+
+def write_database(
+    library: Library,
+    dictionary: Dictionary,
+    sequences: list[str],
+    masked: list[str],
+    runner: Runner,
+    folder: Path,
+    background: bytes | None = None,
+) -> Database:
+    """Without `background`, one is estimated from all recordings."""
+    titles = [recording.file for recording in library.recordings]
+    fasta = as_fasta(sequences, titles)
+    alphabet = alphabet_file(LETTERS[: dictionary.coding.letter_count])
+    if background is None:
+        job = markov_job("background", fasta, alphabet, order=1)
+        background = background_of(runner.run([job], "Estimating background")[0])
+    for name, content in {
+        SEQUENCES: fasta,
+        MASKED: as_fasta(masked, titles),
+        ALPHABET: alphabet,
+        BACKGROUND: background,
+    }.items():
+        (folder / name).write_bytes(content)
+    return Database(folder, dictionary, sequences, background)
+
+
+def _spell(frames: np.ndarray, dictionary: Dictionary) -> str:
+    return "".join(as_text(dictionary.encode(frames[at : at + BLOCK])) for at in range(0, len(frames), BLOCK))

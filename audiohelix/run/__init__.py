@@ -1,0 +1,1 @@
+"""A run: the types that users get back, and their folder on disk."""

@@ -1,0 +1,122 @@
+"""What a run found. Times are seconds from the start of the file, and ranks count from 1."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from audiohelix.audio.files import SkippedFile
+from audiohelix.run import notebook
+
+if TYPE_CHECKING:
+    import pandas
+
+SITE_COLUMNS = ("motif", "file", "start", "end", "p_value", "similarity")
+
+
+@dataclass(frozen=True)
+class Site:
+    """One occurrence of a motif."""
+
+    file: str
+    start: float
+    end: float
+    p_value: float
+    """The chance that the background gives letters which fit the motif's PWM as well."""
+    similarity: float
+    """How like the motif's other sites it sounds, from -1 to 1."""
+    path: Path = field(default=Path(), repr=False, compare=False)
+    """Where the recording was when it was searched."""
+
+    def _repr_html_(self) -> str:
+        return notebook.player(self.path, self.file, self.start, self.end)
+
+
+@dataclass(frozen=True, eq=False)
+class Motif:
+    """One sound that repeats."""
+
+    rank: int
+    pwm: np.ndarray = field(repr=False)
+    """MEME's letter probabilities, width x letters."""
+    pwm_start: float
+    """Seconds from a site's start to the PWM's first column. A PWM may cover only part of a sound."""
+    pwm_duration: float
+    """Seconds that the PWM's columns cover."""
+    duration: float
+    e_value: float
+    """MEME's own figure, which flatters audio. Judge by `significance`."""
+    significance: float | None
+    """How far the motif stands above chance, or None where the method does not test that."""
+    chunk: str
+    """The MEME job that found it."""
+    sites: tuple[Site, ...] = field(repr=False)
+    """In order of file and time."""
+    logo: Path = field(default=Path(), repr=False)
+    """Its sequence logo, a PNG in the run's folder."""
+
+    def _repr_html_(self) -> str:
+        typical = max(self.sites, key=lambda site: site.similarity, default=None)
+        caption = f"Motif {self.rank}: {self.duration:.2f} s, {len(self.sites)} sites"
+        return notebook.picture(self.logo, caption) + (typical._repr_html_() if typical else "")
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A file that was searched."""
+
+    file: str
+    path: Path
+    duration: float
+    rate: int = 0
+    """Its own sample rate, in Hz."""
+
+
+@dataclass(frozen=True, eq=False)
+class Alphabet:
+    """The letters of a run, and the sound that each stands for."""
+
+    letters: str
+    spectra: np.ndarray = field(repr=False)
+    """Letters x bands: the mean spectral shape of each letter's frames, in dB around its own mean."""
+    frequencies: np.ndarray = field(repr=False)
+    """The centre of each band, in Hz."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The results of `discover`, `events` or `scan`, as stored in `folder`."""
+
+    folder: Path
+    command: str
+    motifs: tuple[Motif, ...] = field(repr=False)
+    recordings: tuple[Recording, ...] = field(repr=False)
+    skipped: tuple[SkippedFile, ...] = field(repr=False)
+    alphabet: Alphabet = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    versions: dict[str, str] = field(repr=False)
+
+    @property
+    def report(self) -> Path:
+        """The page to open in a browser."""
+        return self.folder / "report.html"
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row for each site, with the columns of `sites.csv`."""
+        import pandas
+
+        types = dict(zip(SITE_COLUMNS, (int, str, float, float, float, float), strict=True))
+        return pandas.DataFrame(site_rows(self), columns=list(SITE_COLUMNS)).astype(types)
+
+
+def site_rows(run: Run) -> list[tuple[int, str, float, float, float, float]]:
+    return [
+        (motif.rank, site.file, site.start, site.end, site.p_value, site.similarity)
+        for motif in run.motifs
+        for site in motif.sites
+    ]
+
+
+def logo_name(rank: int) -> str:
+    return f"logos/motif-{rank:03d}.png"

@@ -1,0 +1,1 @@
+"""Text, lists and tables as users bring them and open them."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -12,7 +12,13 @@ from audiohelix.run import notebook
 if TYPE_CHECKING:
     import pandas
 
-SITE_COLUMNS = ("motif", "file", "start", "end", "p_value", "similarity")
+Kind = Literal["copy", "take"]
+
+_COLUMN_TYPES = {
+    **{"motif": int, "file": str, "start": float, "end": float, "p_value": float, "similarity": float},
+    **{"kind": str, "low_hz": float, "high_hz": float, "name": str, "time": str},
+}
+SITE_COLUMNS = tuple(_COLUMN_TYPES)
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,13 @@ class Site:
     """How like the motif's other sites it sounds, from -1 to 1."""
     path: Path = field(default=Path(), repr=False, compare=False)
     """Where the recording was when it was searched."""
+    low_hz: float | None = None
+    high_hz: float | None = None
+    """The site's own band. Runs of format 1 do not have it."""
+    time: str = ""
+    """The clock time of its start in ISO 8601, where the recording says when it began."""
+    position: tuple[float, float] | None = field(default=None, repr=False, compare=False)
+    """A take's place on the report's map, from 0 to 1 each way. Takes that sound alike lie close."""
 
     def _repr_html_(self) -> str:
         return notebook.player(self.path, self.file, self.start, self.end)
@@ -55,6 +68,14 @@ class Motif:
     """In order of file and time."""
     logo: Path = field(default=Path(), repr=False)
     """Its sequence logo, a PNG in the run's folder."""
+    kind: Kind = "copy"
+    """A copy is one recording of a sound, heard again. A take is the same sound, made again."""
+    name: str = ""
+    """From a review, or from the example that `find` was given."""
+    parts: tuple[int, ...] = field(default=(), repr=False)
+    """The ranks of the shorter motifs that it is made of, in the order in which they are heard."""
+    alphabet: "Alphabet | None" = field(default=None, repr=False)
+    """What its PWM's letters stand for, where that is not the run's alphabet."""
 
     def _repr_html_(self) -> str:
         typical = max(self.sites, key=lambda site: site.similarity, default=None)
@@ -71,6 +92,8 @@ class Recording:
     duration: float
     rate: int = 0
     """Its own sample rate, in Hz."""
+    began: str = ""
+    """The clock time of its first sample in ISO 8601, with an offset only where that is known."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +129,16 @@ class Run:
         """One row for each site, with the columns of `sites.csv`."""
         import pandas
 
-        types = dict(zip(SITE_COLUMNS, (int, str, float, float, float, float), strict=True))
-        return pandas.DataFrame(site_rows(self), columns=list(SITE_COLUMNS)).astype(types)
+        return pandas.DataFrame(site_rows(self), columns=list(SITE_COLUMNS)).astype(_COLUMN_TYPES)
 
 
-def site_rows(run: Run) -> list[tuple[int, str, float, float, float, float]]:
+def site_rows(run: Run) -> list[tuple[Any, ...]]:
+    """In the order of `SITE_COLUMNS`."""
     return [
-        (motif.rank, site.file, site.start, site.end, site.p_value, site.similarity)
+        (
+            *(motif.rank, site.file, site.start, site.end, site.p_value, site.similarity),
+            *(motif.kind, site.low_hz, site.high_hz, motif.name, site.time),
+        )
         for motif in run.motifs
         for site in motif.sites
     ]

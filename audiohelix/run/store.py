@@ -32,7 +32,7 @@ from audiohelix.suite.markov import BACKGROUND, letter_frequencies
 from audiohelix.suite.motif_format import MotifRecord, motif_file
 from audiohelix.tables.write import spreadsheet_safe, write_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
     "run.json",
     "sites.csv",
@@ -42,6 +42,7 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
 )
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
+_SITE_FIELDS = ("file", "start", "end", "p_value", "similarity", "low_hz", "high_hz", "time", "position")
 _PATTERN_FIELDS = ("site_count", "length", "pwm_offset", "min_similarity", "max_p_value")
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
@@ -97,8 +98,12 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             Motif(
                 **{name: motif[name] for name in _MOTIF_FIELDS},
                 pwm=arrays[f"pwm_{motif['rank']}"],
-                sites=tuple(Site(**site, path=paths[site["file"]]) for site in motif["sites"]),
+                sites=tuple(_site(site, paths[site["file"]]) for site in motif["sites"]),
                 logo=folder / logo_name(motif["rank"]),
+                # Format 1 names no kind, and only `events` found takes then.
+                kind=motif.get("kind", "take" if record["features"] == "rise" else "copy"),
+                name=motif.get("name", ""),
+                parts=tuple(motif.get("parts", ())),
             )
             for motif in record["motifs"]
         )
@@ -136,11 +141,19 @@ def load_model(folder: Path) -> Model:
         )
 
 
+def _site(record: dict[str, Any], path: Path) -> Site:
+    position = record.get("position")
+    return Site(**record | {"position": position and tuple(position)}, path=path)
+
+
 def _motif_record(motif: Motif, pattern: Pattern) -> dict[str, Any]:
     return {
         **{name: getattr(motif, name) for name in _MOTIF_FIELDS},
+        "kind": motif.kind,
+        "name": motif.name,
+        "parts": motif.parts,
         "matching": {name: getattr(pattern, name) for name in _PATTERN_FIELDS},
-        "sites": [{name: getattr(site, name) for name in SITE_COLUMNS[1:]} for site in motif.sites],
+        "sites": [{name: getattr(site, name) for name in _SITE_FIELDS} for site in motif.sites],
     }
 
 

@@ -93,7 +93,7 @@ def test_a_run_of_format_1_opens_and_scans(tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "run.json").write_text(json.dumps({"format_version": 2}))
+    (tmp_path / "run.json").write_text(json.dumps({"format_version": 99}))
     with pytest.raises(audiohelix.InputError, match="newer AudioHelix"):
         audiohelix.load_run(tmp_path)
 

@@ -146,7 +146,9 @@ def test_noise_has_no_motif(tmp_path, discover, wander):
     run = discover()
     assert run.motifs == ()
     assert run.report.is_file()
-    assert (run.folder / "sites.csv").read_text().splitlines() == ["motif,file,start,end,p_value,similarity"]
+    assert (run.folder / "sites.csv").read_text().splitlines() == [
+        "motif,file,start,end,p_value,similarity,kind,low_hz,high_hz,name,time"
+    ]
 
 
 def test_tunes_that_differ_share_a_few_notes_at_most(tmp_path, discover):

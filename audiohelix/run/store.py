@@ -142,8 +142,9 @@ def load_model(folder: Path) -> Model:
 
 
 def _site(record: dict[str, Any], path: Path) -> Site:
-    position = record.get("position")
-    return Site(**record | {"position": position and tuple(position)}, path=path)
+    if record.get("position"):
+        record["position"] = tuple(record["position"])
+    return Site(**record, path=path)
 
 
 def _motif_record(motif: Motif, pattern: Pattern) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from audiohelix.audio.features import Analysis
+from audiohelix.run.results import Kind
 from audiohelix.sequencing.dictionary import Dictionary
 
 
@@ -26,6 +27,7 @@ class Pattern:
     max_p_value: float = 1.0
     """What a new site needs against the PWM."""
     significance: float | None = None
+    kind: Kind = "copy"
 
 
 @dataclass(frozen=True, eq=False)

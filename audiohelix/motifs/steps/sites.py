@@ -39,6 +39,7 @@ class Findings:
                 chunk=pattern.chunk,
                 sites=self._sites(pattern),
                 logo=folder / logo_name(rank),
+                kind=pattern.kind,
             )
             for rank, pattern in enumerate(self.patterns, 1)
         )

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import fft
 
 from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.source import Source
 
 RATE = 8000
 HOP = 320
@@ -19,11 +20,11 @@ _FRAME = 1024
 _EDGES = np.rint(np.geomspace(300, 2000, BANDS + 2) * _FRAME / RATE).astype(int)
 
 
-def read_bits(path: Path) -> np.ndarray:
+def read_bits(source: Path | Source) -> np.ndarray:
     """Frames x 32: the sign of the change in band energy, over both frequency and time."""
     window = np.hanning(_FRAME).astype(np.float32)
     held, energies = np.zeros(0, np.float32), [np.zeros((0, BANDS + 1), np.float32)]
-    for block in stream_mono(path, RATE):
+    for block in stream_mono(source, RATE):
         held = np.concatenate([held, block])
         if len(held) >= _FRAME:
             frames = np.lib.stride_tricks.sliding_window_view(held, _FRAME)[::HOP]

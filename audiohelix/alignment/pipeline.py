@@ -11,8 +11,9 @@ from audiohelix.alignment import bernoulli, matching, sampler
 from audiohelix.alignment.clocks import Pair, arrange
 from audiohelix.alignment.results import Alignment, Link
 from audiohelix.alignment.traces import read_trace
-from audiohelix.audio.problems import printable
+from audiohelix.audio.problems import printable, warn_anew
 from audiohelix.audio.reader import probe
+from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
 
@@ -27,18 +28,20 @@ SHORTEST = 0.25
 _log = logging.getLogger(__name__)
 
 
-def align_files(paths: Sequence[Path], preset: Preset, seed: int) -> Alignment:
+def align_files(paths: Sequence[Path], preset: Preset, seed: int, channel: int | None = None) -> Alignment:
     if preset not in ("default", "paper"):
         raise InputError(f"The preset must be 'default' or 'paper', not {preset!r}.")
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"The seed must be a whole number from 0, not {seed!r}.")
+    warn_anew()
     durations = _checked_durations(paths)
+    sources = _sources(paths, channel)
     if preset == "paper":
-        bits = map_on_cores(bernoulli.read_bits, paths, "Reading audio")
+        bits = map_on_cores(bernoulli.read_bits, sources, "Reading audio")
         sounding = [bool(sequence.any()) for sequence in bits]
         links = _match_pairs(partial(sampler.match, seed=seed), bits, _usable(paths, durations, sounding))
     else:
-        traces = map_on_cores(read_trace, paths, "Reading audio")
+        traces = map_on_cores(read_trace, sources, "Reading audio")
         durations = [trace.duration for trace in traces]
         sounding = [bool(trace.waveform.any()) for trace in traces]
         links = _match_pairs(matching.match, traces, _usable(paths, durations, sounding))
@@ -66,6 +69,15 @@ def _checked_durations(paths: Sequence[Path]) -> list[float]:
     if sum(durations) > 3600 * MOST_HOURS:
         raise InputError(f"The files last {sum(durations) / 3600:.0f} hours, and the limit is {MOST_HOURS}.")
     return durations
+
+
+def _sources(paths: Sequence[Path], channel: int | None) -> list[Source]:
+    """A phone's one channel is heard beside the chosen channel of a camera."""
+    is_mono = [channel is not None and probe(path).channels == 1 for path in paths]
+    return [
+        Source(path, None if mono and not all(is_mono) else channel)
+        for path, mono in zip(paths, is_mono, strict=True)
+    ]
 
 
 def _usable(paths: Sequence[Path], durations: Sequence[float], sounding: Sequence[bool]) -> list[int]:

@@ -14,6 +14,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.source import Source
 
 RATE = 8000
 HOP = 256
@@ -50,10 +51,10 @@ class Trace:
         return len(self.waveform) / RATE
 
 
-def read_trace(path: Path) -> Trace:
+def read_trace(source: Path | Source) -> Trace:
     waveforms, contours = [np.zeros(0, np.int8)], [np.zeros((0, _BANDS), np.int8)]
     margin = _MARGIN_FRAMES * HOP
-    for chunk in _chunks(stream_mono(path, RATE), margin):
+    for chunk in _chunks(stream_mono(source, RATE), margin):
         length = len(chunk) - 2 * margin
         frames = np.lib.stride_tricks.sliding_window_view(np.pad(chunk, HOP), 2 * HOP)[::HOP]
         spectra = fft.rfft(frames * _WINDOW)

@@ -28,6 +28,8 @@ def discover(
     layers: int | None = None,
     metasymbols: bool | None = None,
     seed: int = 0,
+    channel: int | None = None,
+    timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -48,6 +50,8 @@ def discover(
         layers: How many of them describe each frame, strongest first.
         metasymbols: Write a frame's layers as one letter.
         seed: The same input and seed give the same result.
+        channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
+        timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
         runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -70,4 +74,14 @@ def discover(
         seed=seed,
     )
     search = partial(find_motifs, partial(for_discover, settings))
-    return make_run("discover", search, audio, output, asdict(settings), runner, scheduler)
+    return make_run(
+        "discover",
+        search,
+        audio,
+        output,
+        asdict(settings),
+        runner,
+        scheduler,
+        channel=channel,
+        timezone=timezone,
+    )

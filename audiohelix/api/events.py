@@ -30,6 +30,8 @@ def events(
     min_frequency: float | None = None,
     max_frequency: float | None = None,
     seed: int = 0,
+    channel: int | None = None,
+    timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -49,6 +51,8 @@ def events(
         min_frequency: The bottom of the band to listen to, in Hz.
         max_frequency: Its top: 10,000 by default, or six times `min_frequency` if that is more.
         seed: The same input and seed give the same result.
+        channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
+        timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
         runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -73,7 +77,17 @@ def events(
             "Run it on one, then `scan` the folder with that run."
         )
     search = partial(find_motifs, partial(for_events, settings))
-    run = make_run("events", search, audio, output, asdict(settings), runner, scheduler)
+    run = make_run(
+        "events",
+        search,
+        audio,
+        output,
+        asdict(settings),
+        runner,
+        scheduler,
+        channel=channel,
+        timezone=timezone,
+    )
     if 0 < len(run.motifs) < (classes or 0):
         log.warning("Found only %d of the %d classes asked for.", len(run.motifs), classes)
     return run

@@ -30,10 +30,13 @@ def make_run(
     runner: RunnerName | None,
     scheduler: str | None,
     earlier: Run | None = None,
+    *,
+    channel: int | None = None,
+    timezone: str | None = None,
 ) -> Run:
     """`earlier` is the run whose motifs are scanned for."""
     sources = [Path(audio)] if isinstance(audio, str | os.PathLike) else [Path(each) for each in audio]
-    files, skipped = find_audio(sources)
+    files, skipped = find_audio(sources, channel, timezone)
     folder = Path(output)
     inputs = [*sources, earlier.folder] if earlier else sources
     with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:

@@ -15,6 +15,8 @@ def scan(
     audio: PathLike | Iterable[PathLike],
     output: PathLike,
     *,
+    channel: int | None = None,
+    timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -26,6 +28,8 @@ def scan(
         run: What `discover` or `events` returned, or its folder.
         audio: A folder or a file, or several.
         output: A new or empty folder, or that of an earlier scan, which is replaced.
+        channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
+        timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
         runner: Where FIMO runs, as for `discover`.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -35,4 +39,15 @@ def scan(
     """
     earlier = load_run(run.folder if isinstance(run, Run) else Path(run))
     search = partial(scan_for_motifs, load_model(earlier.folder))
-    return make_run("scan", search, audio, output, earlier.settings, runner, scheduler, earlier)
+    return make_run(
+        "scan",
+        search,
+        audio,
+        output,
+        earlier.settings,
+        runner,
+        scheduler,
+        earlier,
+        channel=channel,
+        timezone=timezone,
+    )

@@ -12,6 +12,7 @@ import numpy as np
 
 from audiohelix.audio.files import SkippedFile
 from audiohelix.audio.problems import printable
+from audiohelix.audio.source import check_channel
 from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage
 from audiohelix.tapping.folders import read_melodies
@@ -92,6 +93,7 @@ class TapIndex:
         preset: Preset = "default",
         detector: Detector | None = None,
         unit: Unit | None = None,
+        channel: int | None = None,
     ) -> TapResult:
         """Find the melodies whose rhythm is most like `query`.
 
@@ -101,13 +103,15 @@ class TapIndex:
             preset: "paper" is the published method.
             detector: How taps are found in a recording. "rise" by default, and "kurtosis" for the paper.
             unit: That of listed times, "s" or "ms". By default their spacing tells.
+            channel: Listen to this channel of a recording alone, counted from 1.
 
         Raises:
             InputError: The query is unreadable, silent or too short, or a setting cannot be used.
         """
         _check_settings(top, preset, detector, unit)
+        check_channel(channel)
         if isinstance(query, str | os.PathLike):
-            taps = read_taps(Path(query), detector or _USUAL_DETECTORS[preset], unit)
+            taps = read_taps(Path(query), detector or _USUAL_DETECTORS[preset], unit, channel)
         else:
             taps = taps_from_numbers(query, unit, "The query")
         if preset not in self._matchers:
@@ -128,15 +132,21 @@ class TapIndex:
         preset: Preset = "default",
         detector: Detector | None = None,
         unit: Unit | None = None,
+        channel: int | None = None,
     ) -> list[TapResult]:
         """`query` for each, in order. One that cannot be used gets an `error` and no matches."""
         _check_settings(top, preset, detector, unit)
+        check_channel(channel)
         queries = [queries] if isinstance(queries, str | os.PathLike) else list(queries)
         results = []
         with stage("Searching", len(queries)) as advance:
             for query in queries:
                 try:
-                    results.append(self.query(query, top=top, preset=preset, detector=detector, unit=unit))
+                    results.append(
+                        self.query(
+                            query, top=top, preset=preset, detector=detector, unit=unit, channel=channel
+                        )
+                    )
                 except InputError as error:
                     results.append(TapResult(_name(query), error=str(error)))
                 advance()

@@ -10,8 +10,9 @@ from typing import Literal
 
 import numpy as np
 
-from audiohelix.audio.problems import printable
+from audiohelix.audio.problems import printable, warn_anew
 from audiohelix.audio.reader import probe
+from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import claim_output
 from audiohelix.common.progress import stage
@@ -37,6 +38,7 @@ def find_textures(
     preset: Literal["default", "paper"] = "default",
     count: int | None = None,
     min_duration: float | None = None,
+    channel: int | None = None,
 ) -> TextureAnalysis:
     """Find a piece's textures and where each is heard, and write a table, clips and a report to `output`.
 
@@ -46,13 +48,16 @@ def find_textures(
         preset: "paper" is the published method with its settings.
         count: How many textures there are. By default the number is found.
         min_duration: About the shortest segment, in seconds. By default 4.5, and more in a long piece.
+        channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
 
     Raises:
         InputError: The audio, the output folder or a setting cannot be used.
     """
     path, folder = Path(audio), Path(output)
     _check_settings(preset, count, min_duration)
-    info = probe(path)
+    warn_anew()
+    source = Source(path, channel)
+    info = probe(source)
     if info.duration > 60 * _LONGEST_MINUTES[preset]:
         raise InputError(
             f"{printable(path)}: lasts {math.ceil(info.duration / 60):,} minutes, "
@@ -60,7 +65,7 @@ def find_textures(
         )
 
     with claim_output(folder, inputs=[path]) as claimed:
-        spectra = read_spectra(path)
+        spectra = read_spectra(source)
         with stage("Finding textures"):
             if not spectra.audible().any():
                 silence = np.array([0, spectra.duration]), np.array([NO_TEXTURE]), np.zeros(1)
@@ -68,7 +73,7 @@ def find_textures(
             elif preset == "paper":
                 from audiohelix.textures.published import label_eigentextures
 
-                labelling = label_eigentextures(path, spectra.duration, count)
+                labelling = label_eigentextures(source, spectra.duration, count)
             else:
                 labelling = label_textures(spectra, count, min_duration)
 
@@ -88,9 +93,10 @@ def find_textures(
             "preset": preset,
             "count": count and int(count),
             "min_duration": min_duration and float(min_duration),
+            **({"channel": int(channel)} if channel else {}),
         }
         _store(analysis, info.rate, settings, claimed.draft)
-        write_texture_report(analysis, path, spectra, claimed.draft)
+        write_texture_report(analysis, source, spectra, claimed.draft)
     return analysis
 
 

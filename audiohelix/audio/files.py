@@ -3,11 +3,14 @@
 import stat
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import tzinfo
 from pathlib import Path
 
+from audiohelix.audio.began import parse_timezone
 from audiohelix.audio.digests import FolderDigests
-from audiohelix.audio.problems import printable, system_reason, unusable_reason
+from audiohelix.audio.problems import printable, system_reason, unusable_reason, warn_anew
+from audiohelix.audio.source import Source, check_channel
 from audiohelix.audio.walk import is_own_output, walk_sounds
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
@@ -20,6 +23,13 @@ class AudioFile:
     """Unique in its collection and valid UTF-8: relative to the input folder, with `/`."""
     digest: str
     """A hash of the file's bytes."""
+    channel: int | None = None
+    timezone: tzinfo | None = None
+    """That of the recorder's clock, for a file that states none."""
+
+    @property
+    def source(self) -> Source:
+        return Source(self.path, self.channel)
 
 
 @dataclass(frozen=True)
@@ -38,20 +48,27 @@ class _Candidate:
     error: OSError | None = None
 
 
-def find_audio(sources: Sequence[Path]) -> tuple[list[AudioFile], list[SkippedFile]]:
+def find_audio(
+    sources: Sequence[Path], channel: int | None = None, timezone: str | tzinfo | None = None
+) -> tuple[list[AudioFile], list[SkippedFile]]:
     """The files to use, at least one, and those to skip: in the order of `sources`, then by name.
 
     Nothing is decoded here, so a file that is returned may still prove unreadable.
     """
     if not sources:
         raise InputError("No audio was given. Name a folder or a file.")
+    check_channel(channel)
+    zone = parse_timezone(timezone)
+    warn_anew()
     by_path: dict[Path, _Candidate] = {}
     for source in sources:
         for candidate in _candidates(Path(source)):
             by_path.setdefault(candidate.path, candidate)
     candidates = list(by_path.values())
     outcomes = _without_copies(_examine(candidates, _unique_names(candidates)))
-    found = [outcome for outcome in outcomes if isinstance(outcome, AudioFile)]
+    found = [
+        replace(each, channel=channel, timezone=zone) for each in outcomes if isinstance(each, AudioFile)
+    ]
     skipped = [outcome for outcome in outcomes if isinstance(outcome, SkippedFile)]
     if not found:
         raise InputError(_nothing_found(sources, skipped))

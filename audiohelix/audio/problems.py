@@ -1,9 +1,11 @@
 """What can be wrong with a file: enough to skip it, or only enough for a warning."""
 
-import functools
 import logging
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from audiohelix.common.errors import InputError
@@ -12,6 +14,9 @@ CUT_OFF = "is cut off, and is used as far as it goes"
 DAMAGED = "is damaged or cut off, and is used as far as it decodes"
 UNFINISHED = "has an unfinished header, and is read to its end"
 NOT_NUMBERS = "has samples that are NaN or infinite, which count as silence"
+
+_warned: dict[tuple[Path, str], object] = {}
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
 
 class UnreadableAudio(InputError):
@@ -22,7 +27,7 @@ class UnreadableAudio(InputError):
         self.reason = reason
 
 
-def printable(name: str | Path) -> str:
+def printable(name: str | os.PathLike[str]) -> str:
     r"""Valid Unicode for any name: a byte that is no UTF-8 is spelled out, as in `caf\xe9.wav`."""
     return os.fsencode(name).decode("utf-8", "backslashreplace")
 
@@ -42,7 +47,26 @@ def unusable_reason(path: Path) -> str | None:
     return None if status.st_size else "an empty file"
 
 
-@functools.lru_cache(maxsize=4096)
-def warn_once(path: Path, flaw: str) -> None:
+def warn_once(path: Path, notice: str) -> None:
     """A command reads a file several times, and one warning is enough."""
-    logging.getLogger(__name__).warning("%s %s.", printable(path), flaw)
+    if (collected := _collected.get()) is not None:
+        if notice not in collected:
+            collected.append(notice)
+    elif _warned.setdefault((path, notice), claim := object()) is claim:  # One step, so one thread wins.
+        logging.getLogger(__name__).warning("%s %s.", printable(path), notice)
+
+
+def warn_anew() -> None:
+    """A new command gets its own warnings, though it runs in the process of an earlier one."""
+    _warned.clear()
+
+
+@contextmanager
+def collect_notices() -> Iterator[list[str]]:
+    """Keep what this thread's reading would warn of, for the caller to store and pass to `warn_once`."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)

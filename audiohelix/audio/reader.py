@@ -17,6 +17,7 @@ from audiohelix.audio.headers import read_header
 from audiohelix.audio.mixing import mix_to_mono
 from audiohelix.audio.problems import NOT_NUMBERS, UnreadableAudio, system_reason, unusable_reason, warn_once
 from audiohelix.audio.sndfile import SndfileDecoder
+from audiohelix.audio.source import Source, as_source
 
 MOST_CHANNELS = 256
 LOWEST_RATE = 100
@@ -45,46 +46,51 @@ class _Decoder(Protocol):
     def close(self) -> None: ...
 
 
-def probe(path: Path) -> AudioInfo:
+def probe(source: Path | Source) -> AudioInfo:
+    path = as_source(source).path
     with _decoder(path) as decoder:
+        channels = len(_heard(decoder, source))
         duration = decoder.duration()
         if not duration:
             raise UnreadableAudio(path, _NO_SAMPLES)
-        return AudioInfo(decoder.rate, decoder.channels, duration)
+        return AudioInfo(decoder.rate, channels, duration)
 
 
-def stream_native(path: Path) -> Iterator[np.ndarray]:
+def stream_native(source: Path | Source) -> Iterator[np.ndarray]:
     """Blocks of frames x channels, at the file's own rate."""
-    with _decoder(path) as decoder:
-        yield from _clean_blocks(decoder, path)
+    with _decoder(as_source(source).path) as decoder:
+        yield from _heard_blocks(decoder, source)
 
 
-def stream_mono(path: Path, rate: int) -> Iterator[np.ndarray]:
+def stream_mono(source: Path | Source, rate: int) -> Iterator[np.ndarray]:
     """Blocks of one channel at `rate`. None is empty."""
-    with _decoder(path) as decoder:
-        blocks = mix_to_mono(_clean_blocks(decoder, path), decoder.rate, decoder.channels)
+    with _decoder(as_source(source).path) as decoder:
+        blocks = mix_to_mono(_heard_blocks(decoder, source), decoder.rate, len(_heard(decoder, source)))
         yield from filter(len, blocks if decoder.rate == rate else _resample(blocks, decoder.rate, rate))
 
 
-def read_mono(path: Path, rate: int) -> np.ndarray:
-    return np.concatenate([np.zeros(0, np.float32), *stream_mono(path, rate)])
+def read_mono(source: Path | Source, rate: int) -> np.ndarray:
+    return np.concatenate([np.zeros(0, np.float32), *stream_mono(source, rate)])
 
 
-def read_excerpts(path: Path, spans: Sequence[tuple[float, float]]) -> tuple[list[np.ndarray], int]:
+def read_excerpts(
+    source: Path | Source, spans: Sequence[tuple[float, float]]
+) -> tuple[list[np.ndarray], int]:
     """Frames x channels for each (start, end), in the order given, and the file's own rate.
 
     A span is cut short where it passes either end of the file. Ask for all of a file's spans in one call:
     a lossy file is decoded from its start up to the last of them, which keeps them exact to the sample.
     """
+    path = as_source(source).path
     with _decoder(path) as decoder:
-        rate = decoder.rate
+        rate, heard = decoder.rate, _heard(decoder, source)
         frames = [
             (max(0, round(start * rate)), max(0, round(max(start, end) * rate))) for start, end in spans
         ]
         excerpts = decoder.excerpts(frames)
     if excerpts is None:
-        return _cut(stream_native(path), frames, decoder.channels), rate
-    return [_clean(excerpt, path) for excerpt in excerpts], rate
+        return _cut(stream_native(source), frames, len(heard)), rate
+    return [_clean(excerpt[:, heard], path) for excerpt in excerpts], rate
 
 
 @contextmanager
@@ -110,6 +116,22 @@ def _decoder(path: Path) -> Iterator[_Decoder]:
         yield decoder
     if header.flaw:
         warn_once(path, header.flaw)
+
+
+def _heard(decoder: _Decoder, source: Path | Source) -> list[int]:
+    source = as_source(source)
+    if source.channel is None:
+        return list(range(decoder.channels))
+    if source.channel > decoder.channels:
+        has = "1 channel" if decoder.channels == 1 else f"{decoder.channels} channels"
+        raise UnreadableAudio(source.path, f"has {has}, so there is no channel {source.channel}")
+    return [source.channel - 1]
+
+
+def _heard_blocks(decoder: _Decoder, source: Path | Source) -> Iterator[np.ndarray]:
+    heard = _heard(decoder, source)
+    for block in _clean_blocks(decoder, as_source(source).path):
+        yield block if len(heard) == decoder.channels else block[:, heard]
 
 
 def _clean_blocks(decoder: _Decoder, path: Path) -> Iterator[np.ndarray]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 @click.command("align", epilog="Example: audiohelix align recorder.wav phone.m4a camera.mp4 -o synced")
 @click.argument("files", nargs=-1, required=True, type=options.PATH, metavar="FILE FILE...")
 @options.output("A folder for padded copies that line up, and a picture of the timeline.", required=False)
+@options.channel
 @options.preset
 @options.seed
 @options.as_json

@@ -17,6 +17,8 @@ from audiohelix.cli.summary import print_summary
 @options.preset
 @options.coding
 @options.seed
+@options.channel
+@options.timezone
 @options.runner
 @options.common
 def command(audio: Path, output: Path, **settings: Any) -> None:

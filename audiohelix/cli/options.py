@@ -87,4 +87,15 @@ seed = click.option(
     default=0,
     help="The same input and seed give the same result.",
 )
+channel = click.option(
+    "--channel",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Listen to this channel alone, counted from 1.  [default: all that hold sound]",
+)
+timezone = click.option(
+    "--timezone",
+    metavar="ZONE",
+    help="That of the recorder's clock, such as Europe/London or +02:00, where a file states none.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")

@@ -55,6 +55,7 @@ def index_command(midi: Path, output: Path, encoding: str | None) -> None:
     type=click.Choice(["rise", "kurtosis", "complex", "hfc", "specdiff", "mkl"]),
     help="How taps are found in a recording.  [default: rise; kurtosis for the paper]",
 )
+@options.channel
 @options.preset
 @options.as_json
 @options.common

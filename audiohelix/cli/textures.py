@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     metavar="SECONDS",
     help="The shortest segment.  [default: 4.5, and more in a long piece]",
 )
+@options.channel
 @options.preset
 @options.common
 def command(audio: Path, output: Path, **settings: Any) -> None:

@@ -12,6 +12,7 @@ import soxr
 from audiohelix.audio.clips import write_clip
 from audiohelix.audio.mixing import mix_to_mono
 from audiohelix.audio.reader import probe, read_excerpts
+from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.report.spectrogram import Band, draw_spectrogram
@@ -29,7 +30,7 @@ _BATCH_SAMPLES = 1 << 25
 class Span:
     """A stretch of a recording to cut."""
 
-    path: Path
+    path: Path | Source
     start: float
     end: float
     name: str
@@ -54,7 +55,7 @@ def listening_speed(band: Band) -> float:
 def write_excerpts(spans: Sequence[Span], band: Band, folder: Path) -> dict[Span, Excerpt]:
     """Write under `clips/`, `spectrograms/` and `previews/`. Spans that cannot be read are left out."""
 
-    def write_from(path: Path) -> dict[Span, Excerpt]:
+    def write_from(path: Path | Source) -> dict[Span, Excerpt]:
         excerpts = {}
         try:
             for batch in _batches(path, by_file[path]):
@@ -74,7 +75,7 @@ def write_excerpts(spans: Sequence[Span], band: Band, folder: Path) -> dict[Span
     return {span: excerpt for of_file in written for span, excerpt in of_file.items()}
 
 
-def _batches(path: Path, spans: list[Span]) -> list[list[Span]]:
+def _batches(path: Path | Source, spans: list[Span]) -> list[list[Span]]:
     """As few as memory allows, because a lossy file is decoded from its start for each."""
     seconds = np.cumsum([span.end - span.start for span in spans])
     if seconds[-1] < 30:

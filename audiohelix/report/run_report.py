@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from audiohelix.audio.source import Source
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
 from audiohelix.report.excerpts import Excerpt, Span, listening_speed, write_excerpts
@@ -37,7 +38,7 @@ def write_report(run: Run, folder: Path) -> None:
     if run.motifs:
         warm_up()
     band = Band.spanning(run.alphabet.frequencies)
-    paths = {recording.file: recording.path for recording in run.recordings}
+    paths = {recording.file: recording.source for recording in run.recordings}
     spans = [_spans_to_cut(motif, paths) for motif in run.motifs]
     excerpts = write_excerpts([span for of_motif in spans for span in of_motif.values()], band, folder)
     logo_plot = _write_logos(run, folder)
@@ -71,7 +72,7 @@ def _title(run: Run) -> str:
     return (Path(os.path.commonpath(paths)).name if paths else "") or "Recordings"
 
 
-def _spans_to_cut(motif: Motif, paths: Mapping[str, Path]) -> dict[int, Span]:
+def _spans_to_cut(motif: Motif, paths: Mapping[str, Source]) -> dict[int, Span]:
     """By the site's index, most typical first. Every file gives its best site before any gives a second."""
     by_similarity = sorted(range(len(motif.sites)), key=lambda index: -motif.sites[index].similarity)
     taken: Counter[str] = Counter()

@@ -8,6 +8,7 @@ from PIL import Image
 
 from audiohelix.audio.clips import write_clip
 from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.source import Source
 from audiohelix.report.colours import rank_colour
 from audiohelix.report.drawing import time_ticks
 from audiohelix.report.excerpts import Excerpt, Span, write_excerpts
@@ -32,7 +33,7 @@ def clip_of(rank: int) -> str:
     return f"clips/{_name(rank)}.wav"
 
 
-def write_texture_report(analysis: TextureAnalysis, audio: Path, spectra: Spectra, folder: Path) -> None:
+def write_texture_report(analysis: TextureAnalysis, audio: Source, spectra: Spectra, folder: Path) -> None:
     spectrogram = _draw_piece(spectra)
     (folder / "spectrograms").mkdir()
     spectrogram.save(folder / "spectrograms/piece.jpg", quality=88)
@@ -68,7 +69,7 @@ def _name(rank: int) -> str:
     return f"texture-{rank:02d}"
 
 
-def _openings(segments: tuple[Segment, ...], audio: Path) -> dict[Segment, Span]:
+def _openings(segments: tuple[Segment, ...], audio: Source) -> dict[Segment, Span]:
     """The first seconds of the longest segments, numbered as the rows of the table."""
     longest = sorted(enumerate(segments, 1), key=lambda pair: -pair[1].duration)[:_SEGMENT_CLIPS]
     return {
@@ -96,6 +97,7 @@ def _write_summary(textures: list[Texture], folder: Path) -> Excerpt | None:
         from_edge = np.minimum(np.arange(len(samples)), np.arange(len(samples))[::-1])
         parts.append(samples * np.minimum(1, from_edge / (_FADE_SECONDS * rate))[:, None])
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        span = Span(Path(scratch, "joined.wav"), 0, seconds * len(parts) + 1, Path(SUMMARY).stem)
-        write_clip(span.path, np.concatenate(parts), rate)
+        joined = Path(scratch, "joined.wav")
+        span = Span(joined, 0, seconds * len(parts) + 1, Path(SUMMARY).stem)
+        write_clip(joined, np.concatenate(parts), rate)
         return write_excerpts([span], _BAND, folder).get(span)

@@ -8,6 +8,7 @@ from pathlib import Path
 from audiohelix.audio.clips import write_clip
 from audiohelix.audio.problems import UnreadableAudio
 from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.source import Source
 
 
 def picture(path: Path, caption: str) -> str:
@@ -15,10 +16,10 @@ def picture(path: Path, caption: str) -> str:
     return f"<div><p><b>{html.escape(caption)}</b></p>{image}</div>"
 
 
-def player(path: Path, name: str, start: float, end: float) -> str:
+def player(source: Source, name: str, start: float, end: float) -> str:
     caption = html.escape(f"{name}, {start:.2f} to {end:.2f} s")
     try:
-        (samples,), rate = read_excerpts(path, [(start, end)])
+        (samples,), rate = read_excerpts(source, [(start, end)])
     except UnreadableAudio as error:
         return f"<div>{caption} ({html.escape(str(error))})</div>"
     with tempfile.TemporaryDirectory() as scratch:

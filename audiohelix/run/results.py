@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.source import Source
 from audiohelix.run import notebook
 
 if TYPE_CHECKING:
@@ -41,9 +42,11 @@ class Site:
     """The clock time of its start in ISO 8601, where the recording says when it began."""
     position: tuple[float, float] | None = field(default=None, repr=False, compare=False)
     """A take's place on the report's map, from 0 to 1 each way. Takes that sound alike lie close."""
+    channel: int | None = field(default=None, repr=False, compare=False)
+    """The one channel of the recording that was searched, if one was chosen."""
 
     def _repr_html_(self) -> str:
-        return notebook.player(self.path, self.file, self.start, self.end)
+        return notebook.player(Source(self.path, self.channel), self.file, self.start, self.end)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,12 @@ class Recording:
     """Its own sample rate, in Hz."""
     began: str = ""
     """The clock time of its first sample in ISO 8601, with an offset only where that is known."""
+    channel: int | None = None
+    """The one channel that was searched, from 1, if one was chosen."""
+
+    @property
+    def source(self) -> Source:
+        return Source(self.path, self.channel)
 
 
 @dataclass(frozen=True, eq=False)

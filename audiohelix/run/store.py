@@ -93,12 +93,12 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         recordings = tuple(
             Recording(**(each | {"path": Path(each["path"])})) for each in record["recordings"]
         )
-        paths = {recording.file: recording.path for recording in recordings}
+        by_file = {recording.file: recording for recording in recordings}
         motifs = tuple(
             Motif(
                 **{name: motif[name] for name in _MOTIF_FIELDS},
                 pwm=arrays[f"pwm_{motif['rank']}"],
-                sites=tuple(_site(site, paths[site["file"]]) for site in motif["sites"]),
+                sites=tuple(_site(site, by_file[site["file"]]) for site in motif["sites"]),
                 logo=folder / logo_name(motif["rank"]),
                 # Format 1 names no kind, and only `events` found takes then.
                 kind=motif.get("kind", "take" if record["features"] == "rise" else "copy"),
@@ -141,10 +141,10 @@ def load_model(folder: Path) -> Model:
         )
 
 
-def _site(record: dict[str, Any], path: Path) -> Site:
+def _site(record: dict[str, Any], recording: Recording) -> Site:
     if record.get("position"):
         record["position"] = tuple(record["position"])
-    return Site(**record, path=path)
+    return Site(**record, path=recording.path, channel=recording.channel)
 
 
 def _motif_record(motif: Motif, pattern: Pattern) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from audiohelix.audio.headers import starts_like_audio
 from audiohelix.audio.problems import printable, system_reason
 from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.tables.lists import read_numbers
 from audiohelix.tapping import published_detection as published
@@ -41,11 +42,11 @@ _UNICODE_MARKS = (b"\xff\xfe", b"\xfe\xff")
 _SILENT = 1e-5
 
 
-def read_taps(path: Path, detector: Detector, unit: Unit | None) -> np.ndarray:
+def read_taps(path: Path, detector: Detector, unit: Unit | None, channel: int | None = None) -> np.ndarray:
     name = printable(path)
     if not _is_recording(path):
         return taps_from_numbers(read_numbers(path), unit, name)
-    samples = _read_recording(path)
+    samples = _read_recording(Source(path, channel))
     if not len(samples) or np.ptp(samples) < _SILENT:
         raise InputError(f"{name} is silent.")
     return _counted(DETECTORS[detector](samples), name)
@@ -107,13 +108,13 @@ def _is_recording(path: Path) -> bool:
     return b"\0" in opening
 
 
-def _read_recording(path: Path) -> np.ndarray:
+def _read_recording(source: Source) -> np.ndarray:
     blocks, length = [np.zeros(0, np.float32)], 0
-    for block in stream_mono(path, RATE):
+    for block in stream_mono(source, RATE):
         blocks.append(block)
         length += len(block)
         if length > MOST_SECONDS * RATE:
             raise InputError(
-                f"{printable(path)} is longer than {MOST_SECONDS // 60} minutes, the limit for a query."
+                f"{printable(source)} is longer than {MOST_SECONDS // 60} minutes, the limit for a query."
             )
     return np.concatenate(blocks)

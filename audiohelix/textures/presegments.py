@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import correlate1d, maximum_filter1d
 
 from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.source import Source
 
 RATE = 16_000
 WINDOW = 256
@@ -35,13 +36,13 @@ class Frames:
     filter_bank: np.ndarray
 
 
-def read_frames(path: Path) -> Frames:
+def read_frames(source: Path | Source) -> Frames:
     """The file must be a frame long."""
     import librosa
 
     filters = librosa.filters.mel(sr=RATE, n_fft=WINDOW, n_mels=_FILTERS, norm=None).T
     held, measured = np.zeros(0, np.float32), []
-    for block in stream_mono(path, RATE):
+    for block in stream_mono(source, RATE):
         held = np.concatenate([held, block])
         if len(held) >= WINDOW:
             windows = sliding_window_view(held, WINDOW)[::HOP]

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from audiohelix.audio.source import Source
 from audiohelix.textures.labelling import NO_TEXTURE, Labelling
 from audiohelix.textures.presegments import FRAME_SECONDS, presegment, read_frames
 from audiohelix.textures.relations import relation_matrix
@@ -14,13 +15,13 @@ _LEAST_SECONDS = 2.1
 """Anything longer has two pre-segments."""
 
 
-def label_eigentextures(path: Path, duration: float, count: int | None) -> Labelling:
+def label_eigentextures(source: Path | Source, duration: float, count: int | None) -> Labelling:
     """`count` keeps that many of the eigenclusters, largest eigenvalue first."""
     note: str | None
     if duration < _LEAST_SECONDS:
         note = f"Too short to divide: the paper's method needs {_LEAST_SECONDS:g} s."
         return Labelling(np.array([0, duration]), np.zeros(1, int), np.ones(1), note)
-    frames = read_frames(path)
+    frames = read_frames(source)
     cuts = presegment(frames)
     clusters = eigenclusters(relation_matrix(frames, cuts))[:count]
 

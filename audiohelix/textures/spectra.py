@@ -10,6 +10,7 @@ from scipy.ndimage import uniform_filter1d
 
 from audiohelix.audio.features import SILENCE_DB, Analysis, log_mel
 from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.source import Source
 from audiohelix.common.progress import stage
 from audiohelix.textures.labelling import runs
 
@@ -52,12 +53,12 @@ class Spectra:
         return heard
 
 
-def read_spectra(path: Path) -> Spectra:
+def read_spectra(source: Path | Source) -> Spectra:
     samples = 0
 
     def counted() -> Iterator[np.ndarray]:
         nonlocal samples
-        for block in stream_mono(path, ANALYSIS.rate):
+        for block in stream_mono(source, ANALYSIS.rate):
             samples += len(block)
             yield block
 

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from audiohelix.audio import contrast, rise
+from audiohelix.audio.began import began
 from audiohelix.audio.feature_cache import Spectra, cached_spectra
 from audiohelix.audio.features import SILENCE_DB, Analysis, mfcc
 from audiohelix.audio.files import AudioFile, SkippedFile
-from audiohelix.audio.problems import UnreadableAudio
+from audiohelix.audio.problems import UnreadableAudio, warn_once
 from audiohelix.audio.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
@@ -114,11 +115,16 @@ def read_library(
 
     recordings, spectra, unused = [], [], list(skipped)
     for file, outcome in zip(files, outcomes, strict=True):
+        for notice in () if isinstance(outcome, str) else outcome.notices:
+            warn_once(file.path, notice)
         if isinstance(outcome, str) or outcome.peak < SILENCE_DB + 1:
             unused.append(SkippedFile(file.name, outcome if isinstance(outcome, str) else "is silent"))
             log.warning("Skipped %s: %s.", file.name, unused[-1].reason)
         else:
-            recordings.append(Recording(file.name, file.path, outcome.duration, outcome.native_rate))
+            start = began(file.path, file.timezone)
+            recordings.append(
+                Recording(file.name, file.path, outcome.duration, outcome.native_rate, start, file.channel)
+            )
             spectra.append(outcome)
     frames = _table(spectra, FEATURES[features], scratch)
     offsets = np.cumsum([0, *(each.frame_count for each in spectra)])

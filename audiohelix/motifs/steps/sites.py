@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from audiohelix.audio.began import time_after
 from audiohelix.motifs.steps.features import BLOCK, Library
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Model, Pattern
@@ -66,5 +67,16 @@ class Findings:
         for file, first, _, similarity, p_value in np.sort(pattern.hits, order=["file", "start"]).tolist():
             recording = self.library.recordings[file]
             start, end = self.library.seconds(file, first, first + pattern.length)
-            sites.append(Site(recording.file, start, end, p_value, round(similarity, 3), recording.path))
+            sites.append(
+                Site(
+                    recording.file,
+                    start,
+                    end,
+                    p_value,
+                    round(similarity, 3),
+                    recording.path,
+                    time=time_after(recording.began, start),
+                    channel=recording.channel,
+                )
+            )
         return tuple(sites)

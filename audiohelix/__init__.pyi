@@ -5,6 +5,8 @@ from .api.discover import discover as discover
 from .api.evaluate import evaluate as evaluate
 from .api.events import events as events
 from .api.export import export as export
+from .api.review import Review as Review
+from .api.review import review as review
 from .api.scan import scan as scan
 from .api.tap import TapIndex as TapIndex
 from .api.tap import TapMatch as TapMatch
@@ -24,7 +26,7 @@ from .run.results import Motif as Motif
 from .run.results import Recording as Recording
 from .run.results import Run as Run
 from .run.results import Site as Site
-from .run.store import load_run as load_run
+from .run.review import load_run as load_run
 from .suite.meme_xml import MemeMotif as MemeMotif
 from .suite.meme_xml import MemeResult as MemeResult
 from .suite.meme_xml import MemeSite as MemeSite

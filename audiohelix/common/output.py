@@ -22,6 +22,7 @@ STATE = f"{MARKER}/state"
 LOCK = f"{MARKER}/lock"
 PUBLISHED = f"{MARKER}/manifest.json"
 PENDING = f"{MARKER}/pending.json"
+REVIEW = "review.json"
 # A file manager or a file system leaves these in a folder that its user calls empty.
 HARMLESS = {".DS_Store", ".directory", "Thumbs.db", "desktop.ini", "lost+found"}
 
@@ -44,6 +45,7 @@ def claim_output(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Output]:
     with _locked(folder):
         try:
             _resume_publishing(folder)
+            _refuse_to_lose_a_review(folder)
             earlier = read_manifest(folder / PUBLISHED)
             _refuse_to_replace_inputs(folder, earlier, inputs)
             _refuse_to_replace_theirs(folder, earlier, {})
@@ -54,6 +56,15 @@ def claim_output(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Output]:
             _publish(folder, earlier)
         finally:
             _tidy(folder, made)
+
+
+@contextmanager
+def hold_output(folder: Path) -> Iterator[None]:
+    """Keep other commands out of a folder of results for a moment."""
+    (folder / MARKER).mkdir(exist_ok=True)
+    with _locked(folder, wait=10):
+        _resume_publishing(folder)
+        yield
 
 
 def settle_output(folder: Path) -> None:
@@ -87,6 +98,14 @@ def _refuse_foreign_folder(folder: Path) -> None:
     is_ours = fingerprint(folder / MARKER) == FOLDER
     if not is_ours and any(entry.name not in HARMLESS for entry in folder.iterdir()):
         raise InputError(f"{folder} holds files that AudioHelix did not write. Choose a new or empty folder.")
+
+
+def _refuse_to_lose_a_review(folder: Path) -> None:
+    if (folder / REVIEW).exists():
+        raise InputError(
+            f"{folder} holds a review, which would not fit new results. "
+            f"Choose another folder, or move {folder / REVIEW} away to give the review up."
+        )
 
 
 def _refuse_to_replace_inputs(folder: Path, earlier: Manifest, inputs: Iterable[Path]) -> None:

@@ -31,3 +31,11 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: bytes) -> None:
     with atomic_file(path) as file:
         file.write(content)
+
+
+def write_durably(path: Path, content: bytes) -> None:
+    """For what a person made and no command can make again: it also outlasts a power cut."""
+    with atomic_file(path) as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,13 +1,17 @@
 """Runs made up for the report's tests, over audio that they write themselves."""
 
 import string
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 from audiohelix.audio.files import SkippedFile
+from audiohelix.common.output import claim_output
+from audiohelix.report.run_report import write_report
 from audiohelix.run.results import Alphabet, Motif, Recording, Run, Site
+from audiohelix.run.store import load_model, save_run
 
 LETTERS = string.ascii_uppercase + string.ascii_lowercase + string.digits
 
@@ -59,3 +63,13 @@ def make_run(recordings, motifs, letters=20, band=(50, 8000), skipped=()):
         settings={"preset": "default", "seed": 7, "max_frequency": None},
         versions={"meme": "5.4.1"},
     )
+
+
+def store_run(run, folder):
+    """Write a made-up run as a command would, report and all, and return its folder."""
+    model = load_model(Path(__file__).parents[1] / "fixtures/run-v1")
+    patterns = [replace(model.patterns[0], pwm=motif.pwm) for motif in run.motifs]
+    with claim_output(folder) as claimed:
+        save_run(run, replace(model, patterns=patterns), claimed.draft)
+        write_report(run, claimed.draft)
+    return folder

@@ -29,8 +29,8 @@ def find_motifs(
 ) -> Findings:
     """`choose` gives the method, for the number of letters that the runner's MEME takes."""
     method = choose(runner.max_letters)
-    library = read_library(files, skipped, method.analysis, method.features, output.state)
-    proposal = method.propose(library) if library.recordings else None
+    library = read_library(files, skipped, method.analysis, method.features, runner)
+    proposal = method.propose(library, runner) if library.recordings else None
     dictionary = proposal and learn(library, proposal.training_frames(), method.learning)
     if not (proposal and dictionary):
         dictionary = blank(library, method.learning)

@@ -27,7 +27,7 @@ def scan_for_motifs(
     model: Model, files: Sequence[AudioFile], skipped: Sequence[SkippedFile], runner: Runner, output: Output
 ) -> Findings:
     """Every motif keeps its rank, also where it has no site."""
-    library = read_library(files, skipped, model.analysis, model.features, output.state)
+    library = read_library(files, skipped, model.analysis, model.features, runner)
     sequences = spell(library, model.dictionary)
     database = write_database(
         library, model.dictionary, sequences, sequences, runner, output.draft, model.background

@@ -1,15 +1,35 @@
-"""What all runners do alike: reuse finished jobs, keep new results at once, and show progress."""
+"""What all runners do alike: reuse finished work, keep new results at once, and show progress.
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+A job is one call of a binary, and a task one call of a function of ours.
+"""
+
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
-from typing import Protocol
+from functools import partial
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage
+from audiohelix.common.shared import SharedArray, SharedFile
 from audiohelix.runners.attempts import chosen_time_limit
+from audiohelix.runners.cores import Cores
+from audiohelix.runners.packing import unpack
+from audiohelix.runners.relay import Relay
 from audiohelix.runners.store import JobStore, job_key
+from audiohelix.runners.tasks import Sealed, Task, seal
+from audiohelix.runners.workspace import Workspace
 from audiohelix.suite.binaries import Toolset
 from audiohelix.suite.jobs import Job, JobResult
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 class Backend(Protocol):
@@ -30,42 +50,135 @@ class Backend(Protocol):
         """End what is running, so that each call of `run` returns soon."""
 
 
+@runtime_checkable
+class TaskBackend(Protocol):
+    """A place where tasks run. Where a backend is none, they run on this machine's cores."""
+
+    @property
+    def slots(self) -> int: ...
+
+    @property
+    def width(self) -> int:
+        """How many tasks run at a time."""
+
+    def perform(self, task: Task, function_file: Callable[[], SharedFile]) -> bytes:
+        """What `tasks.perform` gives."""
+
+    def stop(self) -> None: ...
+
+
 class Runner:
-    """Runs jobs. Get one from `open_runner`."""
+    """Runs jobs and tasks. Get one from `open_runner`."""
 
     def __init__(self, name: str, backend: Backend, store: JobStore) -> None:
         self.name = name
         self.versions = backend.toolsets[0].versions
         self.max_letters = backend.toolsets[0].max_letters
         self._backend = backend
+        self._tasks: TaskBackend = backend if isinstance(backend, TaskBackend) else Cores()
         self._store = store
+        self._workspace = Workspace(store.folder.parent)
+        self._relay = Relay()
         self._time_limit = chosen_time_limit()
-        self._threads = ThreadPoolExecutor(backend.slots)
+        self._job_threads = ThreadPoolExecutor(backend.slots)
+        self._task_threads = ThreadPoolExecutor(self._tasks.slots)
+        self._blas = threadpool_limits(1, "blas")  # Sums then come out the same on any number of cores.
 
     def run(self, jobs: Sequence[Job], label: str) -> list[JobResult]:
         """Results in the order of `jobs`. Raises `ToolError` as soon as one job has failed twice."""
-        futures = []
-        try:
-            with stage(label, len(jobs)) as advance:
-                for job in jobs:
-                    futures.append(self._threads.submit(self._result, job))
-                for future in as_completed(futures):
-                    future.result()
-                    advance()
-            return [future.result() for future in futures]
-        finally:
-            for future in futures:
-                future.cancel()
+        return list(_in_order(self._job_threads, self._job_result, jobs, label, lambda: len(jobs)))
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item], label: str) -> list[Result]:
+        """`function(item)` for each item, in their order, each as one task.
+
+        `function` is pure and stands at the top of a module. Bind what all items share with
+        `functools.partial`, which is sent to a worker once. Results are what `packing` takes.
+
+            sums = runner.map(partial(sum_of_rows, library), [(0, 5000), (5000, 9000)], "Summing")
+        """
+        items = list(items)
+        return list(self._results(function, items, label, True, lambda: len(items)))
+
+    def stream(
+        self, function: Callable[[Item], Result], items: Iterable[Item], label: str, keep: bool = True
+    ) -> Iterator[Result]:
+        """As `map`, with only a few results in memory at a time. Without `keep`, none is stored."""
+        return self._results(function, list(items), label, keep, lambda: 3 * self._tasks.width + 2)
+
+    def share(self, parts: np.ndarray | Iterable[np.ndarray]) -> SharedArray:
+        """Put an array on disk for tasks to read, or several end to end, such as those of `stream`."""
+        return self._workspace.share([parts] if isinstance(parts, np.ndarray) else parts)
 
     def close(self) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        for threads in (self._job_threads, self._task_threads):
+            threads.shutdown(wait=False, cancel_futures=True)
         self._backend.stop()
-        self._threads.shutdown()
+        self._tasks.stop()
+        for threads in (self._job_threads, self._task_threads):
+            threads.shutdown()
+        self._relay.close()
+        self._blas.restore_original_limits()
+        # The same command would meet the same bad input, so that leaves nothing to go on from.
+        self._workspace.close(resumable=not isinstance(sys.exception(), InputError | None))
 
-    def _result(self, job: Job) -> JobResult:
+    def _job_result(self, job: Job) -> JobResult:
         for toolset in self._backend.toolsets:
             if stored := self._store.get(job_key(job, toolset)):
                 return stored
         result, toolset = self._backend.run(replace(job, time_limit=self._time_limit or job.time_limit))
         self._store.put(job_key(job, toolset), result)
         return result
+
+    def _results(
+        self,
+        function: Callable[[Any], Any],
+        items: list[Any],
+        label: str,
+        keep: bool,
+        ahead: Callable[[], int],
+    ) -> Iterator[Any]:
+        work = partial(self._task_result, label, function, seal(function), keep)
+        for result, warnings in _in_order(self._task_threads, work, items, label, ahead):
+            self._relay.give(warnings)
+            yield result
+
+    def _task_result(
+        self, label: str, function: Callable[[Any], Any], sealed: Sealed, keep: bool, item: object
+    ) -> Any:
+        task = Task(label, function, item, sealed, seal(item))
+        if keep and (stored := self._workspace.get(task.key)):
+            return unpack(stored)
+        packed = self._tasks.perform(task, partial(self._workspace.function_file, sealed))
+        if keep:
+            self._workspace.put(task.key, packed)
+        return unpack(packed)
+
+
+def _in_order(
+    threads: ThreadPoolExecutor,
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    label: str,
+    ahead: Callable[[], int],
+) -> Iterator[Result]:
+    """With at most `ahead()` items under way or waiting to be taken. Any one's error is raised at once."""
+    waiting, begun = deque(items), deque[Future[Result]]()
+    failure: Future[Result] = Future()
+
+    def note(future: Future[Result]) -> None:
+        advance()
+        if not future.cancelled() and (error := future.exception()):
+            with suppress(InvalidStateError):
+                failure.set_exception(error)
+
+    try:
+        with stage(label, len(items)) as advance:
+            while waiting or begun:
+                while waiting and len(begun) < ahead():
+                    begun.append(threads.submit(work, waiting.popleft()))
+                    begun[-1].add_done_callback(note)
+                wait([begun[0], failure], return_when=FIRST_COMPLETED)
+                yield (failure if failure.done() else begun.popleft()).result()
+    finally:
+        for future in begun:
+            future.cancel()

@@ -23,7 +23,7 @@ def job_key(job: Job, toolset: Toolset) -> str:
 
 class JobStore:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._used: set[Path] = set()
 
     def get(self, key: str) -> JobResult | None:
@@ -45,11 +45,11 @@ class JobStore:
         write_atomically(self._use(key), content.getvalue())
 
     def drop_unused(self) -> None:
-        for path in self._folder.glob("*"):
+        for path in self.folder.glob("*"):
             if path not in self._used:
                 path.unlink()
 
     def _use(self, key: str) -> Path:
-        path = self._folder / f"{key}.zip"
+        path = self.folder / f"{key}.zip"
         self._used.add(path)
         return path

@@ -12,6 +12,7 @@ from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.meme import Chunk
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
+from audiohelix.runners.base import Runner
 from audiohelix.suite.seg import SegOptions
 
 Fimo = Callable[[Sequence[Pattern]], list[np.ndarray]]
@@ -39,4 +40,4 @@ class Method:
     learning: Learning
     seg: SegOptions | None
     """None masks nothing."""
-    propose: Callable[[Library], Proposal]
+    propose: Callable[[Library, Runner], Proposal]

@@ -15,8 +15,13 @@ from audiohelix.motifs.steps.dictionary import Learning
 def for_discover(settings: Settings, max_letters: int) -> Method:
     learning = Learning(settings.coding(max_letters), settings.seed, fit_atoms=settings.atoms is None)
     if settings.preset == "paper":
-        propose = partial(published.ChunksInOrder, settings=settings)
-        return Method(settings.analysis(), "mfcc", learning, published.SEG, propose)
+        return Method(
+            settings.analysis(),
+            "mfcc",
+            learning,
+            published.SEG,
+            lambda library, _: published.ChunksInOrder(library, settings),
+        )
     return Method(
         settings.analysis(), "contrast", learning, copies.SEG, partial(copies.propose, settings=settings)
     )
@@ -26,7 +31,9 @@ def for_events(settings: EventSettings, max_letters: int) -> Method:
     """SEG is left out, as in the papers: it would mask the events too."""
     learning = Learning(settings.coding(max_letters), settings.seed, may_be_empty=True)
     if settings.preset == "paper":
-        return Method(settings.analysis(), "mfcc", learning, None, partial(WholeRecording, settings=settings))
+        return Method(
+            settings.analysis(), "mfcc", learning, None, lambda library, _: WholeRecording(library, settings)
+        )
     return Method(
         settings.analysis(), events.FEATURES, learning, None, partial(events.propose, settings=settings)
     )

@@ -5,10 +5,9 @@ A place in it is a recording's number and a frame of that recording, both from 0
 
 import logging
 import os
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
@@ -21,8 +20,9 @@ from audiohelix.audio.problems import UnreadableAudio, warn_once
 from audiohelix.audio.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores
-from audiohelix.common.progress import stage
+from audiohelix.common.shared import SharedArray
 from audiohelix.run.results import Recording
+from audiohelix.runners.base import Runner
 
 BLOCK = 1 << 14
 MOST_FRAMES = 200_000_000
@@ -57,10 +57,14 @@ class Library:
     analysis: Analysis
     features: str
     spectra: tuple[Spectra, ...]
-    frames: np.ndarray
+    table: SharedArray
     """The features of all recordings, end to end."""
     offsets: np.ndarray
     """The first row of each recording, and then the number of rows."""
+
+    @property
+    def frames(self) -> np.ndarray:
+        return self.table.array
 
     @property
     def lengths(self) -> np.ndarray:
@@ -94,7 +98,7 @@ def read_library(
     skipped: Sequence[SkippedFile],
     analysis: Analysis,
     features: str,
-    scratch: Path,
+    runner: Runner,
 ) -> Library:
     """Files that do not decode join `skipped`, and so do silent ones. It is an error if none decodes."""
 
@@ -126,11 +130,11 @@ def read_library(
                 Recording(file.name, file.path, outcome.duration, outcome.native_rate, start, file.channel)
             )
             spectra.append(outcome)
-    frames = _table(spectra, FEATURES[features], scratch)
+    table = _table(spectra, features, runner)
     offsets = np.cumsum([0, *(each.frame_count for each in spectra)])
     source = os.path.commonpath([file.path for file in files])
     return Library(
-        source, tuple(recordings), tuple(unused), analysis, features, tuple(spectra), frames, offsets
+        source, tuple(recordings), tuple(unused), analysis, features, tuple(spectra), table, offsets
     )
 
 
@@ -158,20 +162,13 @@ def _check_size(files: Sequence[AudioFile], analysis: Analysis) -> None:
         )
 
 
-def _table(spectra: Sequence[Spectra], features: Features, scratch: Path) -> np.ndarray:
-    if not spectra:
-        return np.zeros((0, 0), np.float32)
-    with tempfile.TemporaryFile(dir=scratch) as table, stage("Computing features", len(spectra)) as advance:
-        for recording in spectra:
-            for block in _blocks(recording, features):
-                table.write(block.tobytes())
-            advance()
-        table.flush()
-        return np.asarray(np.memmap(table, block.dtype, "r")).reshape(-1, block.shape[1])
+def _table(spectra: Sequence[Spectra], features: str, runner: Runner) -> SharedArray:
+    blocks = [(each, start) for each in spectra for start in range(0, each.frame_count, BLOCK)]
+    return runner.share(runner.stream(partial(_block, features), blocks, "Computing features"))
 
 
-def _blocks(spectra: Spectra, features: Features) -> Iterator[np.ndarray]:
-    for start in range(0, spectra.frame_count, BLOCK):
-        lead = min(start, features.context)
-        levels = spectra.read(start - lead, start + BLOCK + features.context)
-        yield features.compute(levels, spectra.peak)[lead : lead + BLOCK]
+def _block(name: str, block: tuple[Spectra, int]) -> np.ndarray:
+    (spectra, start), features = block, FEATURES[name]
+    lead = min(start, features.context)
+    levels = spectra.read(start - lead, start + BLOCK + features.context)
+    return features.compute(levels, spectra.peak)[lead : lead + BLOCK]

@@ -23,6 +23,7 @@ from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.meme import Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
+from audiohelix.runners.base import Runner
 from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 from audiohelix.suite.seg import SegOptions
 
@@ -42,7 +43,7 @@ SEG = SegOptions(12, 0.5, 0.8)
 """Only runs of nearly one letter. SEG's own settings would mask most real sounds."""
 
 
-def propose(library: Library, settings: Settings) -> "Copies":
+def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     """Index the library, grow its seeds into groups, and keep the best of those."""
     fewest, most = settings.frame_limits(library.analysis)
     matcher, index = Matcher(library), WindowIndex(library, settings.seed)

@@ -16,6 +16,7 @@ from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.meme import Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
+from audiohelix.runners.base import Runner
 from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 
 MAX_P_VALUE = 0.02
@@ -28,7 +29,7 @@ _DIED_AWAY = 0.15
 FEATURES = "rise"
 
 
-def propose(library: Library, settings: EventSettings) -> "Events":
+def propose(library: Library, runner: Runner, settings: EventSettings) -> "Events":
     onsets = find_onsets(library.spectra[0])
     classes = find_classes(library.spectra[0], onsets, Ear(library.analysis), settings.classes)
     return Events(library, settings, onsets, classes)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from audiohelix.common.errors import InputError
+from audiohelix.common.threads import one_thread
 from audiohelix.sequencing import nmf
 from audiohelix.sequencing.coding import Coding, DictionaryKind
 from audiohelix.sequencing.layers import layered, metasymbols
@@ -57,7 +57,7 @@ def learn_dictionary(frames: np.ndarray, coding: Coding, seed: int) -> Dictionar
         raise InputError(f"its frames have {features} features, so {name} cannot give {coding.atoms} atoms")
     if len(np.unique(frames.round(1), axis=0)) < coding.atoms:
         raise TooUniform(f"too short or too uniform to learn {coding.atoms} different sounds from")
-    with threadpool_limits(1):  # More threads would add up in any order.
+    with one_thread():
         if coding.dictionary == "nmf":
             return Dictionary(coding, *nmf.learn_atoms(frames, coding.atoms, seed))
         if coding.dictionary == "pca":

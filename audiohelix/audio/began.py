@@ -37,7 +37,7 @@ def began(path: Path, zone: tzinfo | None = None) -> str:
     tags = read_tags(path)
     stated = (
         _from_guano(tags.guano.get("timestamp", ""))
-        or _from_audiomoth(tags.comment)
+        or _from_audiomoth(tags.comments)
         or _from_broadcast(tags.origination)
         or _from_name(path.stem)
     )

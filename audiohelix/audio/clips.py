@@ -13,7 +13,12 @@ _RIFF_LIMIT = 0xFFFFFFFF
 
 
 def write_clip(path: Path, samples: np.ndarray, rate: int) -> None:
-    """Write frames x channels as integer PCM, which every player reads: 16 bits if exact, else 24.
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(clip_bytes(samples, rate))
+
+
+def clip_bytes(samples: np.ndarray, rate: int) -> bytes:
+    """Frames x channels as integer PCM, which every player reads: 16 bits if exact, else 24.
 
     Audio that passes full scale, as float and lossy files may, is turned down until it fits.
     """
@@ -21,8 +26,7 @@ def write_clip(path: Path, samples: np.ndarray, rate: int) -> None:
     steps = np.minimum(np.rint(scaled * 2**23), 2**23 - 1).astype(np.int32)
     content = io.BytesIO()
     soundfile.write(content, steps << 8, rate, "PCM_24" if (steps & 0xFF).any() else "PCM_16", format="WAV")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content.getbuffer())
+    return content.getvalue()
 
 
 def write_blocks(path: Path, blocks: Iterable[np.ndarray], rate: int, channels: int) -> None:

@@ -9,21 +9,26 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-_WINDOW_SECONDS = 4
+WINDOW_SECONDS = 4
+
 _FADE_SECONDS = 0.02
 _SILENT_POWER_RATIO = 1e-3
 _DECISIVE_CORRELATION = 0.5
 
 
 def mix_to_mono(blocks: Iterable[np.ndarray], rate: int, channels: int) -> Iterator[np.ndarray]:
+    return mix_windows(judged_windows(blocks, rate), rate, channels)
+
+
+def mix_windows(judged: Iterable[np.ndarray], rate: int, channels: int) -> Iterator[np.ndarray]:
     if channels == 1:
-        yield from (block[:, 0] for block in blocks)
+        yield from (window[:, 0] for window in judged)
         return
 
     signs = np.ones(channels, np.float32)
     power_so_far = np.zeros(channels)
     previous = None
-    for window in _windows(blocks, _WINDOW_SECONDS * rate):
+    for window in judged:
         covariance = _covariance(window)
         power_so_far += covariance.diagonal()
         signs = _agreeing_signs(covariance, signs)
@@ -39,7 +44,9 @@ def mix_to_mono(blocks: Iterable[np.ndarray], rate: int, channels: int) -> Itera
 def _covariance(window: np.ndarray) -> np.ndarray:
     channels = np.array(window.T, order="C")
     channels -= channels.mean(axis=1, keepdims=True)
-    return (channels @ channels.T).astype(np.float64)
+    # A matrix product is slow to start, and pays only with many channels.
+    products = np.vecdot(channels[:, None], channels) if len(channels) <= 4 else channels @ channels.T
+    return np.asarray(products, np.float64)
 
 
 def _sounding(power: np.ndarray) -> np.ndarray:
@@ -59,17 +66,30 @@ def _agreeing_signs(covariance: np.ndarray, signs: np.ndarray) -> np.ndarray:
     return signs
 
 
-def _windows(blocks: Iterable[np.ndarray], frames: int) -> Iterator[np.ndarray]:
-    """Windows of `frames`. The last takes the remainder too, which alone is too short to judge."""
-    held, count = [], 0
+def windows(blocks: Iterable[np.ndarray], frames: int) -> Iterator[np.ndarray]:
+    """The same samples in blocks of `frames`, and then what is left. Blocks that fit are not copied."""
+    held: list[np.ndarray] = []
+    count = 0
     for block in blocks:
-        held.append(block)
-        count += len(block)
-        if count >= 2 * frames:
-            rest = np.concatenate(held)
-            while len(rest) >= 2 * frames:
-                yield rest[:frames]
-                rest = rest[frames:]
-            held, count = [rest], len(rest)
-    if count:
+        while count + len(block) >= frames:
+            head, block = block[: frames - count], block[frames - count :]
+            yield np.concatenate([*held, head]) if held else head
+            held, count = [], 0
+        if len(block):
+            held.append(block)
+            count += len(block)
+    if held:
         yield np.concatenate(held)
+
+
+def judged_windows(blocks: Iterable[np.ndarray], rate: int) -> Iterator[np.ndarray]:
+    """Windows of a few seconds. The last takes the remainder too, which alone is too short to judge."""
+    previous = None
+    for window in windows(blocks, WINDOW_SECONDS * rate):
+        if previous is not None and len(window) < len(previous):
+            window = np.concatenate([previous, window])
+        elif previous is not None:
+            yield previous
+        previous = window
+    if previous is not None:
+        yield previous

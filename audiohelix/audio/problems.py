@@ -14,8 +14,11 @@ CUT_OFF = "is cut off, and is used as far as it goes"
 DAMAGED = "is damaged or cut off, and is used as far as it decodes"
 UNFINISHED = "has an unfinished header, and is read to its end"
 NOT_NUMBERS = "has samples that are NaN or infinite, which count as silence"
+EXPANDED = (
+    "is time-expanded, by its GUANO. Times and frequencies are the true ones, in any other such file too"
+)
 
-_warned: dict[tuple[Path, str], object] = {}
+_warned: dict[tuple[Path | None, str], object] = {}
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
 
@@ -49,10 +52,11 @@ def unusable_reason(path: Path) -> str | None:
 
 def warn_once(path: Path, notice: str) -> None:
     """A command reads a file several times, and one warning is enough."""
+    about = None if notice == EXPANDED else path  # A night of bats is thousands of files.
     if (collected := _collected.get()) is not None:
         if notice not in collected:
             collected.append(notice)
-    elif _warned.setdefault((path, notice), claim := object()) is claim:  # One step, so one thread wins.
+    elif _warned.setdefault((about, notice), claim := object()) is claim:  # One step, so one thread wins.
         logging.getLogger(__name__).warning("%s %s.", printable(path), notice)
 
 

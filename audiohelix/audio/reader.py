@@ -1,25 +1,29 @@
 """The one reader of audio. Samples are float32, and times are seconds from the first sample.
 
+The rate is the true one, also for a time-expanded file, and the channels are those of all its tracks.
 Every function raises `UnreadableAudio` for a file of which nothing can be used, and warns once about a
 file that can be used in part. Each call opens the file anew, so threads may read at the same time.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 import soxr
 
-from audiohelix.audio.headers import read_header
-from audiohelix.audio.mixing import mix_to_mono
-from audiohelix.audio.problems import NOT_NUMBERS, UnreadableAudio, system_reason, unusable_reason, warn_once
-from audiohelix.audio.sndfile import SndfileDecoder
+from audiohelix.audio.decoders.base import Decoder
+from audiohelix.audio.decoders.choose import open_decoder
+from audiohelix.audio.expansion import true_rate
+from audiohelix.audio.mixing import judged_windows, mix_windows
+from audiohelix.audio.problems import EXPANDED, NOT_NUMBERS, UnreadableAudio, warn_once
 from audiohelix.audio.source import Source, as_source
+from audiohelix.audio.spans import Span, cut, neighbours
+from audiohelix.audio.tags import read_tags
+from audiohelix.audio.timecode import PIECE_SECONDS, timecode_spans
 
-MOST_CHANNELS = 256
 LOWEST_RATE = 100
 HIGHEST_RATE = 2_000_000
 
@@ -34,39 +38,33 @@ class AudioInfo:
     channels: int
     duration: float
     """Found without decoding, so it may include an encoder's padding, or what a cut-off FLAC has lost."""
-
-
-class _Decoder(Protocol):
-    rate: int
-    channels: int
-
-    def duration(self) -> float: ...
-    def blocks(self) -> Iterator[np.ndarray]: ...
-    def excerpts(self, spans: list[tuple[int, int]]) -> list[np.ndarray] | None: ...
-    def close(self) -> None: ...
+    expansion: float = 1.0
+    """How many times slower than life the file plays in a program that knows no GUANO."""
+    seeks: bool = False
+    """Whether a late `start` is reached without decoding all before it."""
 
 
 def probe(source: Path | Source) -> AudioInfo:
-    path = as_source(source).path
-    with _decoder(path) as decoder:
-        channels = len(_heard(decoder, source))
-        duration = decoder.duration()
+    with _open(source) as sound:
+        duration = sound.decoder.duration()
         if not duration:
-            raise UnreadableAudio(path, _NO_SAMPLES)
-        return AudioInfo(decoder.rate, channels, duration)
+            raise UnreadableAudio(sound.source.path, _NO_SAMPLES)
+        expansion = sound.rate / sound.decoder.rate
+        return AudioInfo(sound.rate, sound.channels, duration / expansion, expansion, sound.decoder.seeks)
 
 
-def stream_native(source: Path | Source) -> Iterator[np.ndarray]:
-    """Blocks of frames x channels, at the file's own rate."""
-    with _decoder(as_source(source).path) as decoder:
-        yield from _heard_blocks(decoder, source)
+def stream_native(source: Path | Source, start: int = 0) -> Iterator[np.ndarray]:
+    """Blocks of frames x channels from frame `start` on, as they were recorded: timecode stays in."""
+    with _open(source) as sound:
+        yield from sound.blocks(start)
 
 
-def stream_mono(source: Path | Source, rate: int) -> Iterator[np.ndarray]:
-    """Blocks of one channel at `rate`. None is empty."""
-    with _decoder(as_source(source).path) as decoder:
-        blocks = mix_to_mono(_heard_blocks(decoder, source), decoder.rate, len(_heard(decoder, source)))
-        yield from filter(len, blocks if decoder.rate == rate else _resample(blocks, decoder.rate, rate))
+def stream_mono(source: Path | Source, rate: int, start: int = 0) -> Iterator[np.ndarray]:
+    """Blocks of one channel at `rate`, without timecode, from the file's own frame `start`. None is empty."""
+    with _open(source) as sound:
+        heard = map(sound.without_timecode, judged_windows(sound.blocks(start), sound.rate))
+        blocks = mix_windows(heard, sound.rate, sound.channels)
+        yield from filter(len, blocks if sound.rate == rate else _resample(blocks, sound.rate, rate))
 
 
 def read_mono(source: Path | Source, rate: int) -> np.ndarray:
@@ -76,78 +74,101 @@ def read_mono(source: Path | Source, rate: int) -> np.ndarray:
 def read_excerpts(
     source: Path | Source, spans: Sequence[tuple[float, float]]
 ) -> tuple[list[np.ndarray], int]:
-    """Frames x channels for each (start, end), in the order given, and the file's own rate.
+    """Frames x channels for each (start, end), in the order given and without timecode, and the file's rate.
 
     A span is cut short where it passes either end of the file. Ask for all of a file's spans in one call:
-    a lossy file is decoded from its start up to the last of them, which keeps them exact to the sample.
+    most files are sought in, but one whose timestamps cannot be trusted is decoded from its start.
     """
-    path = as_source(source).path
-    with _decoder(path) as decoder:
-        rate, heard = decoder.rate, _heard(decoder, source)
-        frames = [
+    with _open(source) as sound:
+        rate = sound.rate
+        wanted = [
             (max(0, round(start * rate)), max(0, round(max(start, end) * rate))) for start, end in spans
         ]
-        excerpts = decoder.excerpts(frames)
-    if excerpts is None:
-        return _cut(stream_native(source), frames, len(heard)), rate
-    return [_clean(excerpt[:, heard], path) for excerpt in excerpts], rate
+        margin = round(PIECE_SECONDS * rate)  # It takes that much to tell timecode.
+        wider = [(max(0, start - margin), stop + margin) for start, stop in wanted]
+        found = sound.excerpts(wider)
+        return [
+            sound.without_timecode(found[span])[start - span[0] : stop - span[0]]
+            for (start, stop), span in zip(wanted, wider, strict=True)
+        ], rate
+
+
+@dataclass(frozen=True)
+class _Sound:
+    """An open file, as its source asks for it."""
+
+    source: Source
+    decoder: Decoder
+    rate: int
+
+    @property
+    def channels(self) -> int:
+        return 1 if self.source.channel else self.decoder.channels
+
+    def blocks(self, start: int, stop: int | None = None) -> Iterator[np.ndarray]:
+        block = None
+        for block in self.decoder.blocks(start, stop):
+            yield self.chosen(block)
+        if block is None and not start:
+            raise UnreadableAudio(self.source.path, _NO_SAMPLES)
+
+    def excerpts(self, spans: list[Span]) -> dict[Span, np.ndarray]:
+        found: dict[Span, np.ndarray] = {}
+        waiting = deque(neighbours(spans, self.decoder.rate))
+        while waiting:
+            group = waiting.popleft()
+            while waiting and not self.decoder.seeks:
+                group += waiting.popleft()
+            start, stop = group[0][0], max(stop for _, stop in group)
+            found.update(zip(group, cut(self.blocks(start, stop), start, group, self.channels), strict=True))
+        if not any(map(len, found.values())) and not self.decoder.duration():
+            raise UnreadableAudio(self.source.path, _NO_SAMPLES)
+        return found
+
+    def chosen(self, samples: np.ndarray) -> np.ndarray:
+        """The channels that were asked for, with nothing in them but numbers."""
+        if channel := self.source.channel:
+            samples = np.ascontiguousarray(samples[:, channel - 1 : channel])
+        if samples.min(initial=0) >= -_LARGEST_SAMPLE and samples.max(initial=0) <= _LARGEST_SAMPLE:
+            return samples
+        warn_once(self.source.path, NOT_NUMBERS)
+        return np.where(np.abs(samples) <= _LARGEST_SAMPLE, samples, np.float32(0))
+
+    def without_timecode(self, samples: np.ndarray) -> np.ndarray:
+        """A channel that was asked for by its number is heard whatever it holds."""
+        if not (spans := timecode_spans(samples, self.rate)):
+            return samples
+        if chosen := self.source.channel:
+            warn_once(self.source.path, f"has timecode on channel {chosen}, the one that was chosen")
+            return samples
+        samples = samples.copy()
+        for channel, span in spans:
+            samples[span, channel] = 0
+            warn_once(self.source.path, f"has timecode on channel {channel + 1}, which is left out")
+        return samples
 
 
 @contextmanager
-def _decoder(path: Path) -> Iterator[_Decoder]:
-    if reason := unusable_reason(path):
-        raise UnreadableAudio(path, reason)
-    try:
-        header = read_header(path)
-    except OSError as error:
-        raise UnreadableAudio(path, system_reason(error)) from None
-
-    decoder: _Decoder | None = SndfileDecoder.open(path) if header.suits_sndfile else None
-    if decoder is None:
-        from audiohelix.audio.ffmpeg import FfmpegDecoder
-
-        decoder = FfmpegDecoder(path, header.flaw)
-    with closing(decoder):
-        if decoder.channels > MOST_CHANNELS:
-            raise UnreadableAudio(path, f"has {decoder.channels} channels, and the limit is {MOST_CHANNELS}")
-        if not LOWEST_RATE <= decoder.rate <= HIGHEST_RATE:
-            limits = f"{LOWEST_RATE:,} to {HIGHEST_RATE:,} Hz"
-            raise UnreadableAudio(path, f"has a sample rate of {decoder.rate:,} Hz, outside {limits}")
-        yield decoder
-    if header.flaw:
-        warn_once(path, header.flaw)
-
-
-def _heard(decoder: _Decoder, source: Path | Source) -> list[int]:
+def _open(source: Path | Source) -> Iterator[_Sound]:
     source = as_source(source)
-    if source.channel is None:
-        return list(range(decoder.channels))
-    if source.channel > decoder.channels:
-        has = "1 channel" if decoder.channels == 1 else f"{decoder.channels} channels"
-        raise UnreadableAudio(source.path, f"has {has}, so there is no channel {source.channel}")
-    return [source.channel - 1]
+    path = source.path
+    with open_decoder(path, explain_tracks=source.channel is None) as decoder:
+        if (source.channel or 1) > decoder.channels:
+            has = "1 channel" if decoder.channels == 1 else f"{decoder.channels} channels"
+            raise UnreadableAudio(path, f"has {has}, so there is no channel {source.channel}")
+        guano = read_tags(path).guano
+        rate = true_rate(guano, decoder.rate, _frames(path)) if guano else decoder.rate
+        if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+            limits = f"{LOWEST_RATE:,} to {HIGHEST_RATE:,} Hz"
+            raise UnreadableAudio(path, f"has a sample rate of {rate:,} Hz, outside {limits}")
+        if rate != decoder.rate:
+            warn_once(path, EXPANDED)
+        yield _Sound(source, decoder, rate)
 
 
-def _heard_blocks(decoder: _Decoder, source: Path | Source) -> Iterator[np.ndarray]:
-    heard = _heard(decoder, source)
-    for block in _clean_blocks(decoder, as_source(source).path):
-        yield block if len(heard) == decoder.channels else block[:, heard]
-
-
-def _clean_blocks(decoder: _Decoder, path: Path) -> Iterator[np.ndarray]:
-    block = None
-    for block in decoder.blocks():
-        yield _clean(block, path)
-    if block is None:
-        raise UnreadableAudio(path, _NO_SAMPLES)
-
-
-def _clean(samples: np.ndarray, path: Path) -> np.ndarray:
-    usable = np.abs(samples) <= _LARGEST_SAMPLE
-    if usable.all():
-        return samples
-    warn_once(path, NOT_NUMBERS)
-    return np.where(usable, samples, np.float32(0))
+def _frames(path: Path) -> float:
+    with open_decoder(path, explain_tracks=False) as decoder:
+        return decoder.duration() * decoder.rate
 
 
 def _resample(blocks: Iterable[np.ndarray], old_rate: int, new_rate: int) -> Iterator[np.ndarray]:
@@ -155,17 +176,3 @@ def _resample(blocks: Iterable[np.ndarray], old_rate: int, new_rate: int) -> Ite
     for block in blocks:
         yield resampler.resample_chunk(block)
     yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
-
-
-def _cut(blocks: Iterable[np.ndarray], spans: list[tuple[int, int]], channels: int) -> list[np.ndarray]:
-    """The frames of each (start, stop), in one pass that ends with the last of them."""
-    starts, stops = np.array(spans, np.int64).reshape(-1, 2).T
-    pieces = [[np.zeros((0, channels), np.float32)] for _ in spans]
-    position = 0
-    for block in blocks:
-        for index in np.flatnonzero((starts < position + len(block)) & (stops > position)):
-            pieces[index].append(block[max(0, starts[index] - position) : stops[index] - position].copy())
-        position += len(block)
-        if position >= stops.max(initial=0):
-            break
-    return [np.concatenate(parts) for parts in pieces]

@@ -5,14 +5,19 @@ from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
 
+from audiohelix.audio.foreign import has_foreign_suffix
 from audiohelix.audio.headers import starts_like_audio
 from audiohelix.common.output import MARKER
 
 _AUDIO = (
-    "wav wave bwf rf64 w64 amb aif aiff aifc caf au snd sph flac ape wv tta tak dsf "
-    "ogg oga opus spx mp3 mp2 mpga m4a m4b m4r aac ac3 wma amr mka weba mpc"
+    "wav wave bwf rf64 w64 amb aif aiff aifc caf au snd sph flac ape wv tta tak dsf dff shn mlp thd "
+    "voc sox ircam 8svx "
+    "ogg oga opus spx mp3 mp2 mpga m4a m4b m4r aac ac3 wma amr mka weba mpc "
+    "mpa m2a adts eac3 ec3 dts awb 3ga gsm g722 qcp dss oma aa3 ra xwma qoa"
 )
-_VIDEO = "mp4 m4v mov 3gp 3g2 mkv webm avi wmv asf flv mpg mpeg vob ts mts m2ts mxf ogv dv"
+_VIDEO = (
+    "mp4 m4v mov 3gp 3g2 mkv webm avi wmv asf flv mpg mpeg vob ts mts m2ts mxf ogv dv rm rmvb f4v nut wtv"
+)
 _SOUND_SUFFIXES = frozenset(f".{suffix}" for suffix in f"{_AUDIO} {_VIDEO}".split())
 _SYSTEM_FOLDERS = frozenset({"__MACOSX", "$RECYCLE.BIN", "System Volume Information", "@eaDir", "lost+found"})
 
@@ -60,7 +65,7 @@ def _is_sound(entry: os.DirEntry[str]) -> bool:
     path = Path(entry.path)
     if entry.name.startswith("._"):
         return False
-    if path.suffix.lower() in _SOUND_SUFFIXES:
+    if path.suffix.lower() in _SOUND_SUFFIXES or has_foreign_suffix(path):
         return True
     try:
         return entry.is_file() and starts_like_audio(path)

@@ -1,11 +1,12 @@
 """The `audiohelix` command. Its subcommands import the library only when they run, to keep `--help` quick."""
 
 import atexit
-import errno
 import gc
 import importlib
+import io
 import logging
 import sys
+from typing import Any
 
 import click
 
@@ -28,7 +29,30 @@ COMMANDS = (
 INTERRUPTED = 130
 
 
+class _Pipe(io.FileIO):
+    """A reader that has seen enough, as `head` has, is no failure: the work goes on, and nothing is said."""
+
+    def write(self, content: Any) -> int:
+        try:
+            return super().write(content)
+        except BrokenPipeError:
+            return memoryview(content).nbytes
+
+
+def _outlast_closed_pipes() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is not None and stream is getattr(sys, f"__{name}__") and not stream.isatty():
+            stream.flush()
+            pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, stream.errors, line_buffering=True))
+
+
 class Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        _outlast_closed_pipes()
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -41,8 +65,6 @@ class Commands(click.Group):
         except AudioHelixError as error:
             raise click.ClickException(str(error)) from None
         except OSError as error:
-            if error.errno == errno.EPIPE:
-                raise
             cause = error.strerror or str(error)
             raise click.ClickException(f"{error.filename}: {cause}" if error.filename else cause) from None
         except KeyboardInterrupt:

@@ -53,6 +53,11 @@ def probe(source: Path | Source) -> AudioInfo:
         return AudioInfo(sound.rate, sound.channels, duration / expansion, expansion, sound.decoder.seeks)
 
 
+def expansion_of(path: Path) -> float:
+    """`probe(path).expansion`, at next to no cost for a file without GUANO."""
+    return probe(path).expansion if read_tags(path).guano else 1.0
+
+
 def stream_native(source: Path | Source, start: int = 0) -> Iterator[np.ndarray]:
     """Blocks of frames x channels from frame `start` on, as they were recorded: timecode stays in."""
     with _open(source) as sound:

@@ -99,6 +99,8 @@ class Recording:
     """The clock time of its first sample in ISO 8601, with an offset only where that is known."""
     channel: int | None = None
     """The one channel that was searched, from 1, if one was chosen."""
+    expansion: float = 1.0
+    """How many times slower than life a time-expanded file plays. Times and `rate` are the true ones."""
 
     @property
     def source(self) -> Source:

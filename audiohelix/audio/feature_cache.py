@@ -2,21 +2,22 @@
 
 import hashlib
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
-from audiohelix.audio.features import SILENCE_DB, Analysis, log_mel
+from audiohelix.audio.features import SILENCE_DB, Analysis
 from audiohelix.audio.files import AudioFile
-from audiohelix.audio.problems import collect_notices
-from audiohelix.audio.reader import probe, stream_mono
+from audiohelix.audio.pieces import LEVEL, Frames, Heard
+from audiohelix.common.shared import SharedFile
 from audiohelix.common.storage import atomic_file, cache_folder
 
 # Raise this when the reader or the features change what they give.
-_VERSION = 2
-_LEVEL = np.dtype("<f2")
+_VERSION = 3
 # After the frames come the notices, a line each, and then the count of frames, the count of samples,
 # the file's own rate, the highest level and the notices' size.
 _FOOTER = struct.Struct("<qqqdq")
@@ -24,11 +25,12 @@ _FOOTER = struct.Struct("<qqqdq")
 
 @dataclass(frozen=True)
 class Spectra:
-    """One recording's cached mel spectra."""
+    """One recording's cached mel spectra. Tasks can read them on any machine."""
 
-    path: Path
+    file: SharedFile
     bands: int
     frame_count: int
+    """0 where the recording holds nothing in the analysis's band."""
     duration: float
     native_rate: int
     peak: float
@@ -38,46 +40,64 @@ class Spectra:
     def read(self, start: int, end: int) -> np.ndarray:
         """Frames x bands in dB, cut short at the ends of the recording."""
         start, end = max(start, 0), min(end, self.frame_count)
-        row = self.bands * _LEVEL.itemsize
-        levels = np.fromfile(self.path, _LEVEL, (end - start) * self.bands, offset=start * row)
+        row = self.bands * LEVEL.itemsize
+        levels = np.fromfile(self.file.local(), LEVEL, max(0, end - start) * self.bands, offset=start * row)
         return levels.reshape(-1, self.bands).astype(np.float32)
 
 
-def cached_spectra(file: AudioFile, analysis: Analysis) -> Spectra:
-    """Raises `UnreadableAudio` for a file that does not decode."""
+def features_folder() -> Path:
+    return cache_folder() / "features"
+
+
+def entry_path(file: AudioFile, analysis: Analysis) -> Path:
     key = hashlib.sha256(f"{_VERSION} {file.digest} {file.channel} {analysis}".encode()).hexdigest()[:40]
-    path = cache_folder() / "features" / key[:2] / key
-    return _open(path, analysis) or _compute(file, analysis, path)
+    return features_folder() / key[:2] / key
 
 
-def _open(path: Path, analysis: Analysis) -> Spectra | None:
+def stored_spectra(path: Path, analysis: Analysis) -> Spectra | None:
+    """None if they are missing or cut off."""
     try:
         with path.open("rb") as stored:
             size = stored.seek(-_FOOTER.size, 2)
             frames, samples, rate, peak, text_size = _FOOTER.unpack(stored.read())
-            if frames <= 0 or size - text_size != frames * analysis.bands * _LEVEL.itemsize:
+            if rate <= 0 or size - text_size != frames * analysis.bands * LEVEL.itemsize:
                 return None
             stored.seek(size - text_size)
-            notices = stored.read(text_size).decode().splitlines()
+            notices = tuple(stored.read(text_size).decode().splitlines())
+        file = SharedFile.of(path)
     except (OSError, ValueError):
         return None
-    return Spectra(path, analysis.bands, frames, samples / analysis.rate, rate, peak, tuple(notices))
+    return Spectra(file, analysis.bands, frames, samples / analysis.rate, rate, peak, notices)
 
 
-def _compute(file: AudioFile, analysis: Analysis, path: Path) -> Spectra:
-    frames, samples, peak = 0, 0, SILENCE_DB
+def store_spectra(paths: Sequence[Path], pieces: Iterable[Heard]) -> None:
+    """Join the pieces of one recording into an entry for each analysis, holding one piece at a time."""
+    with ExitStack() as files:
+        entries = [_Entry(files.enter_context(atomic_file(path))) for path in paths]
+        notices: dict[str, None] = {}
+        for piece in pieces:
+            notices |= dict.fromkeys(piece.notices)
+            for entry, frames in zip(entries, piece.frames, strict=True):
+                entry.add(frames)
+        for entry in entries:
+            entry.finish(piece.native_rate, "\n".join(notices).encode())
 
-    def counted() -> Iterator[np.ndarray]:
-        nonlocal samples
-        for block in stream_mono(file.source, analysis.rate):
-            samples += len(block)
-            yield block
 
-    with collect_notices() as notices, atomic_file(path) as stored:
-        rate = probe(file.source).rate
-        for levels in log_mel(counted(), analysis):
-            frames, peak = frames + len(levels), max(peak, float(levels.max()))
-            stored.write(levels.astype(_LEVEL).tobytes())
-        text = "\n".join(notices).encode()
-        stored.write(text + _FOOTER.pack(frames, samples, rate, peak, len(text)))
-    return Spectra(path, analysis.bands, frames, samples / analysis.rate, rate, peak, tuple(notices))
+class _Entry:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._frames, self._samples, self._peak = file, 0, 0, SILENCE_DB
+
+    def add(self, frames: Frames) -> None:
+        if not len(frames.levels):
+            return
+        # Damage may have ended the piece before this one early. Later times stay true.
+        self._file.write(
+            np.full((frames.first - self._frames, frames.levels.shape[1]), SILENCE_DB, LEVEL).data
+        )
+        self._file.write(frames.levels.data)
+        self._frames, self._samples = frames.first + len(frames.levels), frames.samples
+        self._peak = max(self._peak, frames.peak)
+
+    def finish(self, native_rate: int, notices: bytes) -> None:
+        footer = _FOOTER.pack(self._frames, self._samples, native_rate, self._peak, len(notices))
+        self._file.write(notices + footer)

@@ -2,8 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -39,3 +40,23 @@ def write_durably(path: Path, content: bytes) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
+
+
+def mark_used(path: Path) -> None:
+    """Many disks do not note when a file is read. When it was written stays as it is."""
+    with suppress(OSError):
+        os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+
+
+def drop_longest_unused(files: Iterable[Path], limit: float, needed: Callable[[Path, float], bool]) -> None:
+    """Delete files until at most `limit` bytes remain. `needed` is told each file and its last use."""
+    found = []
+    for path in files:
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            found.append((status.st_atime, status.st_size, path))
+    excess = sum(size for _, size, _ in found) - limit
+    for used, size, path in sorted(found):
+        if excess > 0 and not needed(path, used):
+            path.unlink(missing_ok=True)
+            excess -= size

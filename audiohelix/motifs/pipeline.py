@@ -34,11 +34,11 @@ def find_motifs(
     dictionary = proposal and learn(library, proposal.training_frames(), method.learning)
     if not (proposal and dictionary):
         dictionary = blank(library, method.learning)
-        sequences, background = spell(library, dictionary), even_background(dictionary)
+        sequences, background = spell(library, dictionary, runner), even_background(dictionary)
         database = write_database(library, dictionary, sequences, sequences, runner, output.draft, background)
         return Findings(library, database, [])
 
-    sequences = spell(library, dictionary)
+    sequences = spell(library, dictionary, runner)
     masked = mask_low_complexity(sequences, method.seg, runner) if method.seg else sequences
     database = write_database(library, dictionary, sequences, masked, runner, output.draft)
     found = run_meme(proposal.chunks(database), database, runner)

@@ -28,7 +28,7 @@ def scan_for_motifs(
 ) -> Findings:
     """Every motif keeps its rank, also where it has no site."""
     library = read_library(files, skipped, model.analysis, model.features, runner)
-    sequences = spell(library, model.dictionary)
+    sequences = spell(library, model.dictionary, runner)
     database = write_database(
         library, model.dictionary, sequences, sequences, runner, output.draft, model.background
     )

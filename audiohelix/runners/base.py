@@ -3,25 +3,24 @@
 A job is one call of a binary, and a task one call of a function of ours.
 """
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage
 from audiohelix.common.shared import SharedArray, SharedFile
+from audiohelix.common.threads import one_thread
 from audiohelix.runners.attempts import chosen_time_limit
 from audiohelix.runners.cores import Cores
 from audiohelix.runners.packing import unpack
-from audiohelix.runners.relay import Relay
+from audiohelix.runners.relay import Relay, Warnings
 from audiohelix.runners.store import JobStore, job_key
 from audiohelix.runners.tasks import Sealed, Task, seal
 from audiohelix.runners.workspace import Workspace
@@ -80,13 +79,25 @@ class Runner:
         self._workspace = Workspace(store.folder.parent)
         self._relay = Relay()
         self._time_limit = chosen_time_limit()
+        self._held = ExitStack()
         self._job_threads = ThreadPoolExecutor(backend.slots)
         self._task_threads = ThreadPoolExecutor(self._tasks.slots)
-        self._blas = threadpool_limits(1, "blas")  # Sums then come out the same on any number of cores.
+        self.hold(one_thread())
 
     def run(self, jobs: Sequence[Job], label: str) -> list[JobResult]:
         """Results in the order of `jobs`. Raises `ToolError` as soon as one job has failed twice."""
         return list(_in_order(self._job_threads, self._job_result, jobs, label, lambda: len(jobs)))
+
+    def run_and_read(
+        self, jobs: Sequence[Job], read: Callable[[JobResult], Result], label: str
+    ) -> list[Result]:
+        """As `run`, but a task reads each result as it comes, and only what that gives stays in memory."""
+        reading = partial(self._task_result, label, read, seal(read), False)
+
+        def work(job: Job) -> Any:
+            return self._task_threads.submit(reading, self._job_result(job)).result()
+
+        return list(self._relayed(_in_order(self._job_threads, work, jobs, label, lambda: len(jobs))))
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item], label: str) -> list[Result]:
         """`function(item)` for each item, in their order, each as one task.
@@ -109,7 +120,19 @@ class Runner:
         """Put an array on disk for tasks to read, or several end to end, such as those of `stream`."""
         return self._workspace.share([parts] if isinstance(parts, np.ndarray) else parts)
 
+    def hold(self, resource: AbstractContextManager[Result]) -> Result:
+        """Enter something that tasks need, such as a claim on cached files, until the runner closes."""
+        return self._held.enter_context(resource)
+
+    def __enter__(self) -> Self:
+        return self
+
     def close(self) -> None:
+        import sys
+
+        self.__exit__(*sys.exc_info())
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
         for threads in (self._job_threads, self._task_threads):
             threads.shutdown(wait=False, cancel_futures=True)
         self._backend.stop()
@@ -117,9 +140,9 @@ class Runner:
         for threads in (self._job_threads, self._task_threads):
             threads.shutdown()
         self._relay.close()
-        self._blas.restore_original_limits()
         # The same command would meet the same bad input, so that leaves nothing to go on from.
-        self._workspace.close(resumable=not isinstance(sys.exception(), InputError | None))
+        self._workspace.close(resumable=not isinstance(error, InputError | None))
+        self._held.__exit__(kind, error, traceback)
 
     def _job_result(self, job: Job) -> JobResult:
         for toolset in self._backend.toolsets:
@@ -138,7 +161,10 @@ class Runner:
         ahead: Callable[[], int],
     ) -> Iterator[Any]:
         work = partial(self._task_result, label, function, seal(function), keep)
-        for result, warnings in _in_order(self._task_threads, work, items, label, ahead):
+        return self._relayed(_in_order(self._task_threads, work, items, label, ahead))
+
+    def _relayed(self, outcomes: Iterable[tuple[Result, Warnings]]) -> Iterator[Result]:
+        for result, warnings in outcomes:
             self._relay.give(warnings)
             yield result
 
@@ -162,6 +188,8 @@ def _in_order(
     ahead: Callable[[], int],
 ) -> Iterator[Result]:
     """With at most `ahead()` items under way or waiting to be taken. Any one's error is raised at once."""
+    if not items:
+        return
     waiting, begun = deque(items), deque[Future[Result]]()
     failure: Future[Result] = Future()
 

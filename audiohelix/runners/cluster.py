@@ -1,92 +1,122 @@
-"""Run jobs on the workers of a Dask cluster. Dask moves a lost worker's jobs to the others."""
+"""Run jobs and tasks on the workers of a Dask cluster. Dask moves a lost worker's share to the others."""
 
+import logging
+import os
 import pickle
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from itertools import count
 from typing import Any
 
 import distributed
 
-from audiohelix.common.errors import ToolError
+from audiohelix.common.errors import AudioHelixError, InputError, ToolError
+from audiohelix.common.shared import SharedFile
 from audiohelix.common.version import __version__
-from audiohelix.runners import connection, worker
+from audiohelix.runners import connection, remote, worker
+from audiohelix.runners.courier import Courier, sealed_call
+from audiohelix.runners.tasks import Task, code_digest
 from audiohelix.suite.binaries import Toolset
 from audiohelix.suite.jobs import Job, JobResult
 
-FIRST_WORKER_SECONDS = 4
-NEXT_WORKER_SECONDS = 20
-"""How long a run that has lost all its workers waits for one to come back."""
+WAIT_VARIABLE = "AUDIOHELIX_WORKER_WAIT"
+WAIT_SECONDS = 3600
+"""How long a cluster may be without workers, at the start or later. They may be in a batch queue."""
+QUIET_SECONDS = 3
+"""How long before the user is told of that."""
 ANSWER_SECONDS = 30
 CHECK_SECONDS = 0.5
-RESUME = "The same command goes on from the finished jobs."
-MIN_SLOTS = 64
-"""Enough jobs under way to feed workers that join later."""
+RESUME = "The same command goes on from the finished work."
+MIN_SLOTS, MIN_WIDTH = 256, 4
+"""Enough under way to feed workers that join later, and to make an adaptive cluster grow."""
+
+log = logging.getLogger(__name__)
 
 
 class DaskBackend:
     def __init__(self, address: str | None) -> None:
         self._address = address or connection.compose_address()
+        self._patience = _chosen_wait()
         self._stopped = threading.Event()
         self._checking = threading.Lock()
+        self._last_check = 0.0
+        self._empty_since: float | None = None
+        self._told = False
+        self._offered = ""
+        self._threads = 0
+        self._courier: Courier | None = None
         self._client = connection.connect(self._address)
         try:
-            self._wait_for_worker()
             self._require_same_dask()
-            self.toolsets = self._ask_workers()
-            self.slots = max(MIN_SLOTS, 3 * sum(self._client.nthreads().values()))
+            self.toolsets = self._meet_workers()
+            self.slots = max(MIN_SLOTS, 3 * self.width)
+            self._courier = Courier(self._client)
         except BaseException as error:
             self.close()
             if isinstance(error, Exception) and not isinstance(error, ToolError):
                 raise ToolError(f"The cluster at {self._address} fails. {_explain(error)}") from None
             raise
-        self._last_check = self._last_worker = time.monotonic()
+
+    @property
+    def width(self) -> int:
+        return max(MIN_WIDTH, self._threads)
 
     def run(self, job: Job) -> tuple[JobResult, Toolset]:
-        try:
-            result, toolset = self._call(_sealed(worker.run, job, __version__))
-        except distributed.KilledWorker:
-            raise ToolError(f"The job '{job.name}' was given up: each worker that took it died.") from None
-        except (CancelledError, ConnectionError, TimeoutError, distributed.client.ClosedClientError):
-            raise ToolError(f"The scheduler at {self._address} was lost. {RESUME}") from None
-        except ToolError:
-            raise
-        except Exception as error:
-            raise ToolError(f"A worker could not run the job '{job.name}'. {_explain(error)}") from None
+        result, toolset = self._outcome(f"the job '{job.name}'", sealed_call(worker.run, job, __version__))
         _require_alike(self.toolsets[0], toolset)
         return result, toolset
+
+    def perform(self, task: Task, function_file: Callable[[], SharedFile]) -> bytes:
+        assert self._courier
+        function, courier = function_file(), self._courier
+        if self._offered != task.sealed_function.digest:
+            courier.offer([function, *task.sealed_function.files])
+            self._offered = task.sealed_function.digest
+        courier.offer(task.sealed_item.files)
+        call = sealed_call(remote.perform, courier.run, code_digest(), function, task.sealed_item.content)
+        return self._outcome(f"a task of '{task.label}'", call)
 
     def stop(self) -> None:
         self._stopped.set()
 
     def close(self) -> None:
+        if self._courier:
+            self._courier.close()
         with suppress(OSError, CancelledError):
             self._client.close(timeout=connection.CONNECT_SECONDS)
 
-    def _wait_for_worker(self) -> None:
+    def _meet_workers(self) -> list[Toolset]:
+        """An adaptive cluster starts a worker only once there is something to do."""
+        bait = self._client.submit(int, pure=False)
         try:
-            self._client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            raise ToolError(
-                f"The scheduler at {self._address} has no worker. "
-                f"{connection.START_SERVICE}, or with `dask worker {self._address}`."
-            ) from None
+            self._check_cluster()
+            while not self._threads:
+                time.sleep(CHECK_SECONDS)
+                self._check_cluster()
+            self._require_same_dask()
+            toolsets = self._ask_workers(sealed_call(worker.toolset, __version__))
+            self._ask_workers(sealed_call(remote.require_code, code_digest()))
+        finally:
+            bait.release()
+        for toolset in toolsets:
+            _require_alike(toolsets[0], toolset)
+        return toolsets
 
-    def _ask_workers(self) -> list[Toolset]:
-        question = _sealed(worker.toolset, __version__)
+    def _ask_workers(self, question: bytes) -> list[Any]:
+        """The different answers."""
         answers = self._client.run(pickle.loads, question, on_error="return", callback_timeout=ANSWER_SECONDS)
-        toolsets: list[Toolset] = []
+        different = []
         for address, answer in sorted(answers.items()):
             if isinstance(answer, Exception):
                 raise ToolError(f"The worker at {address} cannot take jobs. {_explain(answer)}")
-            if answer not in toolsets:
-                toolsets.append(answer)
-                _require_alike(toolsets[0], answer)
-        if not toolsets:
+            if answer not in different:
+                different.append(answer)
+        if not different:
             raise ToolError(f"The scheduler at {self._address} has no worker.")
-        return toolsets
+        return different
 
     def _require_same_dask(self) -> None:
         """Dask's messages change between releases, and a mismatch shows as a job that never returns."""
@@ -102,17 +132,31 @@ class DaskBackend:
                 "docker compose up --build meme-worker`."
             )
 
-    def _call(self, sealed: bytes) -> Any:
-        future = self._client.submit(pickle.loads, sealed, pure=False)
+    def _outcome(self, what: str, call: bytes) -> Any:
+        try:
+            return self._call(call)
+        except distributed.KilledWorker:
+            raise ToolError(f"Each worker that took {what} died, perhaps for lack of memory.") from None
+        except (CancelledError, ConnectionError, TimeoutError, distributed.client.ClosedClientError):
+            raise ToolError(f"The scheduler at {self._address} was lost. {RESUME}") from None
+        except AudioHelixError:
+            raise
+        except Exception as error:
+            raise ToolError(f"A worker could not run {what}. {_explain(error)}") from error
+
+    def _call(self, call: bytes) -> Any:
+        self._check_cluster()
+        future = self._client.submit(pickle.loads, call, pure=False)
         done = threading.Event()
         future.add_done_callback(lambda _: done.set())
         try:
             while not done.wait(CHECK_SECONDS):
                 self._check_cluster()
-            while True:
-                # Not there after all if its worker died in this instant.
+            self._empty_since = None
+            # It is not there after all if its worker died in this instant. But a large result takes time.
+            for tries in count():
                 with suppress(TimeoutError):
-                    return future.result(timeout=4 * CHECK_SECONDS)
+                    return future.result(timeout=min(5 * 2**tries, 300))
                 self._check_cluster()
         finally:
             future.release()
@@ -122,25 +166,41 @@ class DaskBackend:
         with self._checking:
             if self._stopped.is_set():
                 raise ToolError("The run was stopped.")
-            now = time.monotonic()
-            if now - self._last_check > CHECK_SECONDS:
-                self._last_check = now
-                if self._client.status != "running":
-                    raise ConnectionError
-                if self._client.nthreads(callback_timeout=ANSWER_SECONDS):
-                    self._last_worker = now
-                elif now - self._last_worker > NEXT_WORKER_SECONDS:
-                    raise ToolError(f"The scheduler at {self._address} has lost all its workers. {RESUME}")
+            if time.monotonic() - self._last_check < CHECK_SECONDS:
+                return
+            if self._client.status != "running":
+                raise ConnectionError
+            self._threads = sum(self._client.nthreads(callback_timeout=ANSWER_SECONDS).values())
+            self._last_check = time.monotonic()
+            if self._threads:
+                self._empty_since, self._told = None, False
+            else:
+                # Counted from now: a stage that needed no worker must not use up the time.
+                self._empty_since = since = self._empty_since or self._last_check
+                self._bear_with_no_worker(self._last_check - since)
+
+    def _bear_with_no_worker(self, seconds: float) -> None:
+        how = f"{connection.START_SERVICE}, or with `dask worker {self._address}`."
+        if seconds >= self._patience:
+            raise ToolError(
+                f"The scheduler at {self._address} has had no worker for {self._patience:g} s "
+                f"(set {WAIT_VARIABLE} to wait longer). {how} {RESUME}"
+            )
+        if seconds >= QUIET_SECONDS and not self._told:
+            self._told = True
+            log.warning(
+                "The scheduler at %s has no worker. Waiting up to %g s for one. %s",
+                self._address,
+                self._patience,
+                how,
+            )
 
 
-def _sealed(function: Callable[..., object], *args: object) -> bytes:
-    """A call that is made on unpickling. The scheduler sees only bytes, and so needs no AudioHelix."""
-
-    class Call:
-        def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
-            return function, args
-
-    return pickle.dumps(Call())
+def _chosen_wait() -> float:
+    text = os.environ.get(WAIT_VARIABLE) or str(WAIT_SECONDS)
+    if not text.replace(".", "", 1).isdecimal():
+        raise InputError(f"{WAIT_VARIABLE} must be a number of seconds, not {text!r}.")
+    return float(text)
 
 
 def _require_alike(one: Toolset, other: Toolset) -> None:
@@ -150,6 +210,6 @@ def _require_alike(one: Toolset, other: Toolset) -> None:
 
 
 def _explain(error: Exception) -> str:
-    if isinstance(error, ModuleNotFoundError) and "audiohelix" in str(error):
-        return f"Install AudioHelix {__version__} there, and run `audiohelix setup`."
+    if isinstance(error, ModuleNotFoundError):
+        return f"{error}. Install AudioHelix {__version__} there, and run `audiohelix setup`."
     return str(error) if isinstance(error, ToolError) else f"{type(error).__name__}: {error}"

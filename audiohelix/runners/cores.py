@@ -17,13 +17,7 @@ from audiohelix.runners.tasks import Task, perform, perform_elsewhere
 
 START_SECONDS = 1.5
 """About what a process takes to start and import. Threads may each wait this long for Python's lock."""
-_ENVIRONMENT = {
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",  # It would take the pages of a mapped array for a leak.
-}
+_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # It would take the pages of a mapped array for a leak.
 _TRIES = 2
 
 
@@ -40,7 +34,7 @@ class Cores:
         if self.slots > 1 and self._waited >= START_SECONDS * self.slots:
             return self._in_process(task, function_file())
         if not hasattr(self._limited, "limits"):  # OpenMP's limit is each thread's own.
-            self._limited.limits = threadpool_limits(1, "openmp")
+            self._limited.limits = threadpool_limits(1)
         begun = time.perf_counter() - time.thread_time()
         packed = perform(task.function, task.item)
         self._waited += time.perf_counter() - time.thread_time() - begun

@@ -12,6 +12,7 @@ from typing import Any
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.shared import SharedFile, release_pages
+from audiohelix.common.threads import one_thread
 from audiohelix.common.version import __version__
 from audiohelix.runners.packing import pack
 from audiohelix.runners.relay import held_warnings
@@ -55,7 +56,7 @@ class Task:
 
     @property
     def key(self) -> str:
-        facts = f"{_code_digest()} {self.sealed_function.digest} {self.sealed_item.digest}"
+        facts = f"{code_digest()} {self.sealed_function.digest} {self.sealed_item.digest}"
         return hashlib.sha256(facts.encode()).hexdigest()
 
 
@@ -71,9 +72,15 @@ def perform_elsewhere(function: SharedFile, item: bytes) -> bytes:
     """In another process, which reads a stage's function once for all its tasks."""
     logging.captureWarnings(True)
     try:
-        return perform(_load(function), pickle.loads(item))
+        with one_thread():
+            return perform(_load(function), pickle.loads(item))
     except InputError as error:  # A subclass with its own arguments would not survive the way back.
         raise InputError(str(error)) from None
+
+
+def forget_function() -> None:
+    """It holds the run's arrays open."""
+    _load.cache_clear()
 
 
 @lru_cache(maxsize=1)
@@ -82,7 +89,7 @@ def _load(function: SharedFile) -> Callable[[Any], Any]:
 
 
 @cache
-def _code_digest() -> str:
+def code_digest() -> str:
     """A checkout changes without a new version, and must not resume from what older code gave."""
     digest = hashlib.sha256(__version__.encode())
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):

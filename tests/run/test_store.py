@@ -13,7 +13,7 @@ import pytest
 import soundfile
 
 import audiohelix
-from audiohelix.audio import feature_cache
+from audiohelix.audio import feature_cache, pieces
 from tests.sounds import RATE, has_exactly, hiss, mixed, tune, write
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures/run-v1"
@@ -58,10 +58,8 @@ def test_a_grown_folder_has_only_its_new_and_changed_files_read(planted, tmp_pat
     (sounds / "take0.wav").rename(sounds / "renamed.wav")
     write(sounds / "take1.wav", mixed(hiss(61, 4), [(2.5, tune(0))]))
     write(sounds / "new.wav", mixed(hiss(62, 4), [(1.5, tune(0))]))
-    read, stream = [], feature_cache.stream_mono
-    monkeypatch.setattr(
-        feature_cache, "stream_mono", lambda *words: read.append(words[0].name) or stream(*words)
-    )
+    read, hear = [], pieces.hear
+    monkeypatch.setattr(pieces, "hear", lambda *words: read.append(words[0].file.path.name) or hear(*words))
     run = audiohelix.discover(sounds, tmp_path / "out")
 
     assert sorted(read) == ["new.wav", "take1.wav"]
@@ -73,7 +71,7 @@ def test_a_grown_folder_has_only_its_new_and_changed_files_read(planted, tmp_pat
 def test_a_cut_off_cache_entry_is_made_again(planted, tmp_path, monkeypatch):
     monkeypatch.setattr(feature_cache, "cache_folder", lambda: tmp_path / "cache")
     audiohelix.discover(planted.sounds, tmp_path / "first")
-    for size, entry in enumerate((tmp_path / "cache").glob("features/*/*")):
+    for size, entry in enumerate((tmp_path / "cache").glob("features/??/*")):
         entry.write_bytes(entry.read_bytes()[: 100 * size])
     again = audiohelix.discover(planted.sounds, tmp_path / "second")
     assert [motif.sites for motif in again.motifs] == [motif.sites for motif in planted.run.motifs]

@@ -13,6 +13,20 @@ from tests.runners.processes import REPOSITORY, wait_for
 NO_AUDIOHELIX = "import sys; sys.modules['audiohelix'] = None"
 
 
+def blind_to(*folders):
+    """A prelude for a worker that finds no file in these folders, as on another machine."""
+    return f"""
+import os, sys
+
+def hide(event, arguments):
+    if event == "open" and not isinstance(arguments[0], int):
+        if os.fsdecode(arguments[0]).startswith({tuple(map(str, folders))}):
+            raise FileNotFoundError(2, "No such file or directory")
+
+sys.addaudithook(hide)
+"""
+
+
 def make_keys(folder):
     if not shutil.which("openssl"):
         pytest.skip("making the keys of a cluster takes openssl")

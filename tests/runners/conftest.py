@@ -14,7 +14,7 @@ from tests.suite.fixtures import bare_machine, run  # noqa: F401
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
     """A busy machine must not pass for a missing cluster. Tests of a missing one shorten the wait."""
-    for limit in ("connection.CONNECT", "cluster.FIRST_WORKER", "cluster.NEXT_WORKER", "cluster.ANSWER"):
+    for limit in ("connection.CONNECT", "cluster.WAIT", "cluster.ANSWER"):
         monkeypatch.setattr(f"audiohelix.runners.{limit}_SECONDS", PATIENCE)
 
 

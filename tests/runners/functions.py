@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from audiohelix.audio.problems import UnreadableAudio
+from audiohelix.common.shared import SharedFile
 
 
 class Span(NamedTuple):
@@ -47,6 +48,14 @@ def warn(message):
 
 def refuse(name):
     raise UnreadableAudio(Path(name), "is no audio")
+
+
+def read(file):
+    return file.local(), file.local().read_bytes()
+
+
+def read_unnamed(path):
+    return read(SharedFile(Path(path), (0, 0)))
 
 
 def logged(folder, number):

@@ -19,7 +19,7 @@ from audiohelix.runners import cluster, connection
 from audiohelix.runners.choose import open_runner
 from tests.suite.letters import endless_job
 
-cluster.FIRST_WORKER_SECONDS = connection.CONNECT_SECONDS = {PATIENCE}
+cluster.WAIT_SECONDS = connection.CONNECT_SECONDS = {PATIENCE}
 with open_runner(sys.argv[1], sys.argv[2] or None, Path(sys.argv[3])) as runner:
     runner.run([endless_job()], "")
 """

@@ -3,8 +3,6 @@
 A place in it is a recording's number and a frame of that recording, both from 0.
 """
 
-import logging
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,24 +10,16 @@ from functools import partial
 import numpy as np
 
 from audiohelix.audio import contrast, rise
-from audiohelix.audio.began import began
-from audiohelix.audio.feature_cache import Spectra, cached_spectra
-from audiohelix.audio.features import SILENCE_DB, Analysis, mfcc
+from audiohelix.audio.feature_cache import Spectra
+from audiohelix.audio.features import Analysis, mfcc
 from audiohelix.audio.files import AudioFile, SkippedFile
-from audiohelix.audio.problems import UnreadableAudio, warn_once
-from audiohelix.audio.reader import probe
-from audiohelix.common.errors import InputError
-from audiohelix.common.parallel import map_on_cores
+from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray
+from audiohelix.motifs.steps.spectra import Audio, read_spectra
 from audiohelix.run.results import Recording
 from audiohelix.runners.base import Runner
 
 BLOCK = 1 << 14
-MOST_FRAMES = 200_000_000
-
-_FEWEST_BYTES_A_SECOND = 50  # A damaged header may state any length.
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -100,75 +90,23 @@ def read_library(
     features: str,
     runner: Runner,
 ) -> Library:
-    """Files that do not decode join `skipped`, and so do silent ones. It is an error if none decodes."""
-
-    def analyse(file: AudioFile) -> Spectra | str:
-        try:
-            spectra = cached_spectra(file, analysis)
-        except UnreadableAudio as error:
-            return error.reason
-        if spectra.native_rate / 2 <= analysis.low:
-            return f"is sampled at {spectra.native_rate:,} Hz, and holds nothing above {analysis.low:,.0f} Hz"
-        return spectra
-
-    _check_size(files, analysis)
-    outcomes = map_on_cores(analyse, files, "Reading audio")
-    if all(isinstance(outcome, str) for outcome in outcomes):
-        others = f" None of the other {len(files) - 1} files can be used either." if files[1:] else ""
-        raise InputError(f"{files[0].path}: {outcomes[0]}.{others}")
-
-    recordings, spectra, unused = [], [], list(skipped)
-    for file, outcome in zip(files, outcomes, strict=True):
-        for notice in () if isinstance(outcome, str) else outcome.notices:
-            warn_once(file.path, notice)
-        if isinstance(outcome, str) or outcome.peak < SILENCE_DB + 1:
-            unused.append(SkippedFile(file.name, outcome if isinstance(outcome, str) else "is silent"))
-            log.warning("Skipped %s: %s.", file.name, unused[-1].reason)
-        else:
-            start = began(file.path, file.timezone)
-            recordings.append(
-                Recording(file.name, file.path, outcome.duration, outcome.native_rate, start, file.channel)
-            )
-            spectra.append(outcome)
-    table = _table(spectra, features, runner)
-    offsets = np.cumsum([0, *(each.frame_count for each in spectra)])
-    source = os.path.commonpath([file.path for file in files])
-    return Library(
-        source, tuple(recordings), tuple(unused), analysis, features, tuple(spectra), table, offsets
-    )
+    """`read_spectra` and `build_library`, for one analysis."""
+    return build_library(read_spectra(files, skipped, [analysis], runner), analysis, features, runner)
 
 
-def _check_size(files: Sequence[AudioFile], analysis: Analysis) -> None:
-    def most_seconds(file: AudioFile) -> float:
-        try:
-            return file.path.stat().st_size / _FEWEST_BYTES_A_SECOND
-        except OSError:
-            return 0
-
-    def stated_seconds(file: AudioFile) -> float:
-        try:
-            return min(probe(file.path).duration, most_seconds(file))
-        except (UnreadableAudio, OSError):
-            return 0
-
-    most = MOST_FRAMES * analysis.hop_seconds / 3600
-    if sum(map(most_seconds, files)) / 3600 <= most:
-        return
-    hours = sum(map_on_cores(stated_seconds, files, "Measuring audio")) / 3600
-    if hours > most:
-        raise InputError(
-            f"{os.path.commonpath([file.path for file in files])}: {hours:,.1f} hours of audio, and at "
-            f"{1000 * analysis.hop_seconds:.2g} ms a frame the limit is {most:,.1f}. Search a part at a time."
-        )
-
-
-def _table(spectra: Sequence[Spectra], features: str, runner: Runner) -> SharedArray:
+def build_library(audio: Audio, analysis: Analysis, features: str, runner: Runner) -> Library:
+    spectra = audio.spectra[analysis]
     blocks = [(each, start) for each in spectra for start in range(0, each.frame_count, BLOCK)]
-    return runner.share(runner.stream(partial(_block, features), blocks, "Computing features"))
+    tasks = batches(blocks, lambda block: min(BLOCK, block[0].frame_count - block[1]), BLOCK // 2)
+    table = runner.share(runner.stream(partial(_rows, features), tasks, "Computing features"))
+    offsets = np.cumsum([0, *(each.frame_count for each in spectra)])
+    return Library(audio.source, audio.recordings, audio.skipped, analysis, features, spectra, table, offsets)
 
 
-def _block(name: str, block: tuple[Spectra, int]) -> np.ndarray:
-    (spectra, start), features = block, FEATURES[name]
-    lead = min(start, features.context)
-    levels = spectra.read(start - lead, start + BLOCK + features.context)
-    return features.compute(levels, spectra.peak)[lead : lead + BLOCK]
+def _rows(name: str, blocks: Sequence[tuple[Spectra, int]]) -> np.ndarray:
+    features, rows = FEATURES[name], []
+    for spectra, start in blocks:
+        lead = min(start, features.context)
+        levels = spectra.read(start - lead, start + BLOCK + features.context)
+        rows.append(features.compute(levels, spectra.peak)[lead : lead + BLOCK])
+    return np.concatenate(rows)

@@ -1,10 +1,13 @@
 """Sequence generation: a library written as letters, and the files that the binaries read them from."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from audiohelix.common.shared import SharedArray
 from audiohelix.motifs.steps.features import BLOCK, Library
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.dictionary import Dictionary
@@ -15,6 +18,8 @@ from audiohelix.suite.markov import BACKGROUND, background_of, letter_frequencie
 SEQUENCES = "sequences.fasta"
 MASKED = "masked.fasta"
 ALPHABET = "alphabet.txt"
+
+_FRAMES_A_TASK = 16 * BLOCK
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +43,15 @@ class Database:
         return np.array(list(letter_frequencies(self.background).values()))
 
 
-def spell(library: Library, dictionary: Dictionary) -> list[str]:
+def spell(library: Library, dictionary: Dictionary, runner: Runner) -> list[str]:
     """One sequence for each recording."""
-    return [_spell(frames, dictionary) for frames in np.split(library.frames, library.offsets[1:])[:-1]]
+    shards = [
+        library.table.rows(at, at + _FRAMES_A_TASK) for at in range(0, len(library.table), _FRAMES_A_TASK)
+    ]
+    letters = "".join(runner.stream(partial(_spell, dictionary), shards, "Writing letters"))
+    return [
+        letters[start:end] for start, end in pairwise(library.offsets * dictionary.coding.letters_per_frame)
+    ]
 
 
 def even_background(dictionary: Dictionary) -> bytes:
@@ -74,5 +85,6 @@ def write_database(
     return Database(folder, dictionary, sequences, background)
 
 
-def _spell(frames: np.ndarray, dictionary: Dictionary) -> str:
+def _spell(dictionary: Dictionary, rows: SharedArray) -> str:
+    frames = rows.array
     return "".join(as_text(dictionary.encode(frames[at : at + BLOCK])) for at in range(0, len(frames), BLOCK))

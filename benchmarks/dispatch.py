@@ -1,8 +1,8 @@
-"""What it costs to hand a job to each runner, beside starting MEME directly.
+"""What it costs to hand a job to each runner, beside starting MEME directly, and a task that does nothing.
 
     python -m benchmarks.dispatch [--docker] [--scheduler ADDRESS]
 
-Without --scheduler, Dask gets a cluster of one worker process on this machine.
+Without --scheduler, Dask gets a cluster of one worker process for each core of this machine.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from audiohelix.suite.meme import MemeOptions, meme_job
 from benchmarks.timing import print_table
 
 ROUNDS = 3
+TASKS = 300
 
 
 def make_jobs(count: int) -> list[Job]:
@@ -75,13 +76,21 @@ def time_runner(jobs: Sequence[Job], name: str, scheduler: str | None = None) ->
         return time.perf_counter() - opening - running, running
 
 
+def time_tasks(name: str, scheduler: str | None) -> float:
+    """Milliseconds on the clock for each task, with storing its result."""
+    with tempfile.TemporaryDirectory() as store, open_runner(name, scheduler, Path(store)) as runner:
+        begun = time.perf_counter()
+        runner.map(abs, range(TASKS), "")
+        return (time.perf_counter() - begun) * 1000 / TASKS
+
+
 @contextmanager
 def cluster_at(address: str | None) -> Iterator[str]:
     if address:
         yield address
         return
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=core_count(), **settings) as cluster:
+    with LocalCluster(n_workers=core_count(), threads_per_worker=1, memory_limit=0, **settings) as cluster:
         yield cluster.scheduler_address
 
 
@@ -102,6 +111,8 @@ def main() -> None:
             "dask": lambda: time_runner(jobs, "dask", address),
         }
         rounds = [{name: measure() for name, measure in ways.items()} for _ in range(ROUNDS)]
+        places = {"local": None, "dask": address}
+        per_task = [[name, min(time_tasks(name, at) for _ in range(ROUNDS))] for name, at in places.items()]
 
     opening = {name: min(times[name][0] for times in rounds) for name in ways}
     per_job = {
@@ -113,6 +124,7 @@ def main() -> None:
         ["runner", "opening and closing, s", "a job, core ms", "of which dispatch", "ratio to MEME alone"],
         [[name, opening[name], round(ms), round(ms - bare), ms / bare] for name, ms in per_job.items()],
     )
+    print_table(["runner", "a task that does nothing, ms"], per_task)
 
 
 if __name__ == "__main__":

@@ -26,10 +26,10 @@ def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
 
     A stage within another has a bar below that one's, which goes when it is done.
     """
-    begun, cpu = time.perf_counter(), time.process_time()
+    begun = time.perf_counter()
     with _bar(label, total) if _shown else nullcontext(lambda: None) as advance:
         yield advance
-    log.debug("%s took %.3f s", label, time.perf_counter() - begun, extra={"cpu": time.process_time() - cpu})
+    log.debug("%s took %.3f s", label, time.perf_counter() - begun)
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """When a recording began, by the clock. A time zone is the file's or the user's, and never a guess."""
 
 import re
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from audiohelix.audio.problems import TRIGGERED, warn_once
 from audiohelix.audio.tags import read_tags
 from audiohelix.common.errors import InputError
 
@@ -13,8 +14,11 @@ _AUDIOMOTH = re.compile(r"Recorded at (\d\d):(\d\d):(\d\d)(\.\d+)? (\d\d)/(\d\d)
 _BROADCAST = re.compile(r"(\d{4}).(\d\d).(\d\d) (\d\d).(\d\d).(\d\d)")
 _IN_NAME = re.compile(
     r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)(?P<joint>[-_T $])(\d\d)[-_.:]?(\d\d)[-_.:]?(\d\d)(?!\d)"
-    r"(?P<zone>Z(?![A-Za-z])|[+-](?:0\d|1[0-4]):?(?:00|30|45)(?!\d))?"
+    r"(?:_(?P<milliseconds>\d{3})$|(?P<utc>Z(?![A-Za-z])|_UTC(?![A-Za-z+-]))"
+    r"|(?P<offset>[+-](?:0\d|1[0-4]):?(?:00|30|45)(?!\d)))?"
 )
+_TRIGGERED_NAME = re.compile(r"\d{8}_\d{6}T$")
+_SAME = timedelta(minutes=1)
 # A recorder whose clock was never set counts from 1970.
 _YEARS = range(1971, 2100)
 
@@ -25,7 +29,7 @@ def parse_timezone(name: str | tzinfo | None) -> tzinfo | None:
         return name
     try:
         return _fixed_zone(name) or ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, TypeError, OSError):
+    except (ZoneInfoNotFoundError, ValueError, AttributeError, OSError):
         raise InputError(
             f"There is no time zone {name!r}. Give a name such as Europe/London or UTC, "
             "or an offset such as +02:00."
@@ -35,13 +39,20 @@ def parse_timezone(name: str | tzinfo | None) -> tzinfo | None:
 def began(path: Path, zone: tzinfo | None = None) -> str:
     """ISO 8601, or "" where the file does not say. `zone` is for a file that states none."""
     tags = read_tags(path)
-    stated = (
-        _from_guano(tags.guano.get("timestamp", ""))
-        or _from_audiomoth(tags.comments)
-        or _from_broadcast(tags.origination)
-        or _from_name(path.stem)
+    readings = (
+        _from_guano(tags.guano.get("timestamp", "")),
+        _from_audiomoth(tags.comments),
+        _from_broadcast(tags.origination),
+        _from_name(path.stem),
     )
-    return stated.replace(tzinfo=stated.tzinfo or zone).isoformat() if stated else ""
+    if not (stated := [moment for moment in readings if moment]):
+        return ""
+    if _TRIGGERED_NAME.search(path.stem):
+        warn_once(path, TRIGGERED)
+    clock = stated[0].replace(tzinfo=None)
+    # One place may give the zone that another leaves out, if they show the same clock.
+    zones = (each.tzinfo for each in stated if each.tzinfo and abs(each.replace(tzinfo=None) - clock) < _SAME)
+    return clock.replace(tzinfo=next(zones, zone)).isoformat()
 
 
 def time_after(began: str, seconds: float) -> str:
@@ -85,10 +96,10 @@ def _from_broadcast(origination: str) -> datetime | None:
 
 def _from_name(stem: str) -> datetime | None:
     for match in _IN_NAME.finditer(stem):
-        zone = match["zone"] or ""
-        is_counter = zone.startswith("-") and match["joint"] != "T"  # As in 20260512_043000-0100.wav.
-        if moment := _moment(match.group(1, 2, 3, 5, 6, 7), None if is_counter else _fixed_zone(zone)):
-            return moment
+        is_counter = (match["offset"] or "").startswith("-") and match["joint"] != "T"  # 20260512_043000-0100
+        zone = UTC if match["utc"] else None if is_counter else _fixed_zone(match["offset"] or "")
+        if moment := _moment(match.group(1, 2, 3, 5, 6, 7), zone):
+            return moment + timedelta(milliseconds=int(match["milliseconds"] or 0))
     return None
 
 

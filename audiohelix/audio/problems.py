@@ -14,6 +14,10 @@ CUT_OFF = "is cut off, and is used as far as it goes"
 DAMAGED = "is damaged or cut off, and is used as far as it decodes"
 UNFINISHED = "has an unfinished header, and is read to its end"
 NOT_NUMBERS = "has samples that are NaN or infinite, which count as silence"
+TRIGGERED = (
+    "is named as a triggered AudioMoth recording, which leaves out its silences, so its times come early. "
+    "Expand it, and any other such file, with the AudioMoth Configuration App"
+)
 EXPANDED = (
     "is time-expanded, by its GUANO. Times and frequencies are the true ones, in any other such file too"
 )
@@ -52,7 +56,7 @@ def unusable_reason(path: Path) -> str | None:
 
 def warn_once(path: Path, notice: str) -> None:
     """A command reads a file several times, and one warning is enough."""
-    about = None if notice == EXPANDED else path  # A night of bats is thousands of files.
+    about = None if notice in (EXPANDED, TRIGGERED) else path  # A night may be thousands of files.
     if (collected := _collected.get()) is not None:
         if notice not in collected:
             collected.append(notice)

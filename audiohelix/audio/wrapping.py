@@ -10,7 +10,9 @@ _ID3 = re.compile(rb"(?:ID3|3DI)[\2-\4].(.)([\0-\x7f]{4})", re.DOTALL)
 _APE, _APE_SIZE = b"APETAGEX", 32
 _MOST_TAGS = 100
 _MOST_PADDING = 1 << 20
-_SIGNATURE = re.compile(rb"RIFF|RF64|FORM|fLaC|OggS|caff|wvpk|MAC |TTA1|ID3|APETAGEX|\xff[\xe0-\xff]")
+_PADDED = re.compile(
+    rb"\0*(?=RIFF|RF64|FORM|fLaC|OggS|caff|wvpk|MAC |TTA1|ID3|APETAGEX|\xff[\xe0-\xff]|....ftyp)", re.DOTALL
+)
 
 
 def find_body(path: Path) -> range | None:
@@ -43,12 +45,11 @@ def _leading_tag(file: BinaryIO, start: int) -> int:
     length = _ape_length(opening) if opening.startswith(_APE) else _id3_length(opening)
     if not length:
         return 0
-    # Some taggers pad a tag without counting the padding. But an MP4 starts with zeros of its own.
-    if not (following := _read(file, start + length, 8)).startswith(b"\0") or following[4:] == b"ftyp":
+    if _read(file, start + length, 1) != b"\0":
         return length
-    following = _read(file, start + length, _MOST_PADDING)
-    rest = following.lstrip(b"\0")
-    return length + (len(following) - len(rest) if _SIGNATURE.match(rest) else 0)
+    # Some taggers pad a tag without counting the padding.
+    padded = _PADDED.match(_read(file, start + length, _MOST_PADDING))
+    return length + (padded.end() if padded else 0)
 
 
 def _trailing_tag(file: BinaryIO, stop: int) -> int:

@@ -141,3 +141,53 @@ FORMS = {
     "really-flac.mp3": _saved(format="FLAC"),
     "really-wav.raw": _saved(format="WAV"),
 }
+
+
+def with_chunk(path, name, content, first=False, padded=True):
+    """A WAV with one more chunk, after its samples or before them."""
+    content = content.encode() if isinstance(content, str) else content
+    chunk = name + struct.pack("<I", len(content)) + content + b"\0" * (padded and len(content) % 2)
+    old = path.read_bytes()[12:]
+    body = b"WAVE" + (chunk + old if first else old + chunk)
+    path.write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
+    return path
+
+
+def with_guano(path, **fields):
+    lines = [f"{key}: {value}" for key, value in fields.items()]
+    return with_chunk(path, b"guan", "\n".join(["GUANO|Version: 1.0", *lines]))
+
+
+def with_tracks(path, *tracks, video=None):
+    """Each track is a codec, its samples as frames x channels, their rate, and its start in seconds."""
+    with av.open(str(path), "w") as container:
+        picture = container.add_stream(video, 25, width=32, height=32) if video else None
+        streams = [
+            container.add_stream(codec, rate, layout={1: "mono", 2: "stereo"}[samples.shape[1]])
+            for codec, samples, rate, _ in tracks
+        ]
+        if picture:
+            frame = av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8), "rgb24")
+            container.mux([*picture.encode(frame), *picture.encode(None)])
+        for stream, (_, samples, rate, start) in zip(streams, tracks, strict=True):
+            packed = np.ascontiguousarray(samples, np.float32).reshape(1, -1)
+            for first in range(0, len(samples), 1024):
+                part = packed[:, first * samples.shape[1] : (first + 1024) * samples.shape[1]]
+                frame = av.AudioFrame.from_ndarray(part, "flt", stream.layout.name)
+                frame.rate, frame.time_base, frame.pts = rate, Fraction(1, rate), round(start * rate) + first
+                container.mux(stream.encode(frame))
+            container.mux(stream.encode(None))
+    return path
+
+
+def timecode(seconds, fps=25.0, rate=RATE, first_second=3600):
+    """Linear timecode at full scale."""
+    frames, whole = first_second * round(fps) + np.arange(int(seconds * fps) + 2), round(fps)
+    bits = np.zeros((len(frames), 80), int)
+    bits[:, 66:78] = bits[:, 79] = 1
+    counts = (frames % whole, frames // whole % 60, frames // whole // 60 % 60, frames // whole // 3600)
+    for field, count in enumerate(counts):
+        bits[:, 16 * field : 16 * field + 4] = count[:, None] % 10 >> np.arange(4) & 1
+        bits[:, 16 * field + 8 : 16 * field + 11] = count[:, None] // 10 >> np.arange(3) & 1
+    halves = np.cumsum(np.c_[np.ones(bits.size, int), bits.ravel()]) % 2 * 2.0 - 1
+    return soxr.resample(np.repeat(halves, 24), fps * 160 * 24, rate)[: round(seconds * rate)]

@@ -56,7 +56,8 @@ class FfmpegDecoder:
         for packet in self._packets():
             if packet.duration:
                 clock.place(packet.pts, packet.duration * self._tick)
-        return clock.elapsed
+        # Some containers give their packets no length.
+        return clock.elapsed or sum(map(len, self.blocks())) / self.rate
 
     def blocks(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:
         position, blocks = self._seek(start) or self._from_the_start()

@@ -94,6 +94,7 @@ def test_rare_formats_are_found_and_read(tmp_path, name, codec):
         ("renamed.wav", lambda wav: wav[:20] + b"AW" + wav[22:], "W4V.*Kaleidoscope"),
         ("A.WAC", lambda wav: b"WAac\4\1" + wav[44:], "WAC.*Kaleidoscope"),
         ("renamed.wav", lambda wav: b"WAac\4\1" + wav[44:], "WAC.*Kaleidoscope"),
+        ("odd.wav", lambda wav: wav[:20] + b"\x77\x77" + wav[22:], "recorder's own program"),
         ("a.sud", lambda wav: wav[44:], "SUD.*SoundTrap Host"),
         ("P7132033.37#", lambda wav: wav[44:], "zero-crossing"),
         ("a.aup3", lambda wav: b"SQLite format 3\0" + wav, "Audacity"),

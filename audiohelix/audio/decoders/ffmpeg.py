@@ -52,11 +52,11 @@ class FfmpegDecoder:
         if self._header.is_whole_ogg and self._track.duration:
             return self._track.duration * self._tick
         self._rewind()
-        clock = self._clock()
+        clock, usual = self._clock(), self._track.codec_context.frame_size / (self._track.rate or self.rate)
         for packet in self._packets():
-            if packet.duration:
-                clock.place(packet.pts, packet.duration * self._tick)
-        # Some containers give their packets no length.
+            if length := (packet.duration or 0) * self._tick or (packet.size and usual):
+                clock.place(packet.pts, length)
+        # Neither the container nor the codec need state a packet's length.
         return clock.elapsed or sum(map(len, self.blocks())) / self.rate
 
     def blocks(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:

@@ -16,13 +16,16 @@ from audiohelix.audio.problems import UnreadableAudio, warn_once
 
 MOST_TRACKS = 64
 
+_FOREIGN = "is in a coding that AudioHelix cannot decode. Convert it to WAV with its recorder's own program"
+
 
 def open_tracks(path: Path, header: Header, explain: bool) -> Decoder:
     with ExitStack() as opened:
         container = opened.enter_context(open_container(path, header))
         tracks = sound_tracks(container)
         if not tracks:
-            raise UnreadableAudio(path, "holds no sound that can be decoded")
+            is_foreign = any(track.codec_context is None for track in container.streams.audio)
+            raise UnreadableAudio(path, _FOREIGN if is_foreign else "holds no sound that can be decoded")
         if len(tracks) > MOST_TRACKS:
             raise UnreadableAudio(path, f"has {len(tracks)} sound tracks, and the limit is {MOST_TRACKS}")
         rate = max(track.rate for track in tracks)

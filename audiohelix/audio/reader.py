@@ -53,12 +53,6 @@ def probe(source: Path | Source) -> AudioInfo:
         return AudioInfo(sound.rate, sound.channels, duration / expansion, expansion, sound.decoder.seeks)
 
 
-def native_rate(source: Path | Source) -> int:
-    """`probe(source).rate`, without the pass over a long MP3 or AAC file that its duration takes."""
-    with _open(source) as sound:
-        return sound.rate
-
-
 def expansion_of(path: Path) -> float:
     """`probe(path).expansion`, at next to no cost for a file without GUANO."""
     return probe(path).expansion if read_tags(path).guano else 1.0

@@ -52,11 +52,13 @@ class FfmpegDecoder:
         if self._header.is_whole_ogg and self._track.duration:
             return self._track.duration * self._tick
         self._rewind()
-        clock, usual = self._clock(), self._track.codec_context.frame_size / (self._track.rate or self.rate)
+        clock, previous = self._clock(), None
         for packet in self._packets():
-            if length := (packet.duration or 0) * self._tick or (packet.size and usual):
-                clock.place(packet.pts, length)
-        # Neither the container nor the codec need state a packet's length.
+            # A packet that states no length is taken to be as long as the one before it.
+            since = 0 if previous is None or packet.pts is None else packet.pts - previous
+            if (ticks := packet.duration or since) > 0:
+                clock.place(packet.pts, ticks * self._tick)
+            previous = packet.pts
         return clock.elapsed or sum(map(len, self.blocks())) / self.rate
 
     def blocks(self, start: int = 0, stop: int | None = None) -> Iterator[np.ndarray]:

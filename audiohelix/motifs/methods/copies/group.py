@@ -31,8 +31,6 @@ class Group:
     surprises: np.ndarray = field(default_factory=lambda: np.zeros(0))
     variance: float = 1e-9
     """The least that the null is given, as measured with a decoy."""
-    shift: int = 0
-    """Frames by which resizing has moved the starts."""
 
     def min_similarity(self, frame_count: int) -> float:
         """What a further site would need."""
@@ -67,7 +65,7 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
             start, end = start + lag, end + lag
     missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
     start, end = start - missing // 2, end + (missing + 1) // 2
-    return replace(group, hits=moved(group.hits, start), length=end - start, shift=group.shift + start)
+    return replace(group, hits=moved(group.hits, start), length=end - start)
 
 
 def share_of_typical(best_first: np.ndarray) -> float:

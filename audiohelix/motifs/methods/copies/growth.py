@@ -1,81 +1,113 @@
-"""Grow seeds into groups of stretches that sound alike. Each group becomes one chunk for MEME."""
+"""Grow seeds into groups of stretches that sound alike. Each group becomes one chunk for MEME.
 
-from collections import deque
-from collections.abc import Iterator
-from itertools import islice
+Seeds are grown in waves. Those of a wave do not wait for each other, and share one search of the library.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from audiohelix.common.progress import stage
-from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.copies.group import TEMPLATE_SITES, Group, resized
-from audiohelix.motifs.methods.copies.index import WINDOW, WindowIndex
-from audiohelix.motifs.methods.copies.judge import Judge
-from audiohelix.motifs.methods.copies.seeds import find_seeds
+from audiohelix.motifs.hits import make_hits
+from audiohelix.motifs.methods.copies.claims import Seeds
+from audiohelix.motifs.methods.copies.group import Group, resized
+from audiohelix.motifs.methods.copies.judge import queries, regrouped
+from audiohelix.motifs.methods.copies.ranking import distinct
+from audiohelix.motifs.methods.copies.search import Query, search
 from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.methods.copies.windows import WINDOW
+from audiohelix.runners.base import Runner
 
-_ROUNDS = 3
-_SEEDS_A_BATCH = 64
-_MOST_FREQUENT = 64
-_SAME_SOUND = 0.8
-"""A seed belongs to a known group if it is this like the group, against how like its own partner it is."""
-
-
-def find_groups(matcher: Matcher, index: WindowIndex, longest: int, attempts: int) -> list[Group]:
-    """At most `attempts` seeds are grown, the most promising first, and none that a group accounts for."""
-    seeds = find_seeds(matcher.library, index)
-    claimed, judge = _Claimed(matcher, index), Judge(matcher, index)
-    groups = []
-    with stage("Grouping", attempts) as advance:
-        for pair in islice(claimed.unclaimed(seeds), attempts):
-            group = _grown(matcher, judge, pair, longest)
-            claimed.add(Group(pair[:1], WINDOW))
-            if len(group.hits) >= 2:
-                claimed.add(group)
-                groups.append(group)
-            advance()
-    return groups
+_WAVES = 6
+_SEARCHES = 2
+"""For each group, before the best are chosen."""
+_MOST_SEARCHES = 8
+_CANDIDATES, _CANDIDATES_A_SITE = 30, 10
+_GROUPS_A_TASK = 8
 
 
-def _grown(matcher: Matcher, judge: Judge, pair: np.ndarray, longest: int) -> Group:
-    group = judge.regrouped(Group(pair[:1], WINDOW), pair[1:], decoys=False)
-    size = 1
-    for _ in range(_ROUNDS):
-        if len(group.hits) <= size:
-            break
-        size = len(group.hits)
-        group = judge.regrouped(resized(matcher, group, longest))
-    return group
+@dataclass(frozen=True, eq=False)
+class _Growing:
+    group: Group
+    queries: list[Query]
+    searches: int
+    """How many it has behind it."""
 
 
-class _Claimed:
-    """The stretches that groups hold, and the sounds that have more sites than a group can hold."""
+class Growth:
+    def __init__(self, matcher: Matcher, runner: Runner, longest: int) -> None:
+        self._matcher, self._runner, self._longest = matcher, runner, longest
 
-    def __init__(self, matcher: Matcher, index: WindowIndex) -> None:
-        self._matcher, self._index = matcher, index
-        self._rows = np.zeros(len(matcher.library.frames), bool)
-        # Only the latest, or the cost of a seed would grow with the library. An older one is found again.
-        self._frequent: deque[np.ndarray] = deque(maxlen=_MOST_FREQUENT)
+    def from_seeds(self, all_seeds: np.ndarray, attempts: int) -> tuple[list[Group], list[Group]]:
+        """The groups of at most `attempts` seeds, and each as it was when its mean was the seed's alone."""
+        seeds, library = Seeds(self._matcher, all_seeds), self._matcher.library
+        growing: list[_Growing] = []
+        done, young = [], []
+        for wave in range(_WAVES + _SEARCHES - 1):
+            label = f"Grouping, {wave + 1} of {_WAVES + _SEARCHES - 1}"
+            fresh = seeds.take(attempts // _WAVES if wave < _WAVES else 0)
+            growing += filter(None, self._each(_sprouted, fresh.tolist(), label))
+            grown = list(zip(growing, self._searched(growing, label), strict=True))
+            grown = [(before, group) for before, group in grown if len(group.hits) >= 2]
+            seeds.claim([group for _, group in grown])
+            young += [group for before, group in grown if not before.searches]
+            further = []
+            for at in distinct([group for _, group in grown], library):
+                before, group = grown[at]
+                if len(group.hits) > len(before.group.hits) and before.searches + 1 < _SEARCHES:
+                    further.append((group, before.searches + 1))
+                else:
+                    done.append(group)
+            growing = self._each(_prepared, further, label)
+        return done, young
 
-    def add(self, group: Group) -> None:
-        offsets = self._matcher.library.offsets
-        for file, start in group.hits[["file", "start"]].tolist():
-            self._rows[offsets[file] : offsets[file + 1]][
-                max(0, start - 4) : max(0, start + group.length + 4)
-            ] = True
-        if len(group.hits) >= TEMPLATE_SITES:
-            margin = WINDOW - 2
-            around = Group(moved(group.hits, -margin), group.length + 2 * margin).template(self._matcher)
-            self._frequent.append(self._index.embed(sliding_window_view(around, WINDOW, 0).swapaxes(1, 2)))
+    def completed(self, groups: Sequence[Group]) -> list[Group]:
+        """Each with all its sites, however many, and over the whole of its sound."""
+        result, unfinished = list(groups), list(range(len(groups)))
+        for searches in range(_MOST_SEARCHES):
+            growing = self._each(_prepared, [(result[at], searches) for at in unfinished], "Checking sites")
+            for at, group in zip(unfinished, self._searched(growing, "Checking sites"), strict=True):
+                result[at] = group
+            unfinished = [
+                at
+                for at, before in zip(unfinished, growing, strict=True)
+                if len(result[at].hits) >= 1.5 * len(before.group.hits)
+            ]
+        return result
 
-    def unclaimed(self, seeds: np.ndarray) -> Iterator[np.ndarray]:
-        """The seeds that are not accounted for when their turn comes."""
-        rows = self._matcher.library.offsets[seeds["file"][:, 0]] + seeds["start"][:, 0] + WINDOW // 2
-        for first in range(0, len(seeds), _SEEDS_A_BATCH):
-            batch = first + np.flatnonzero(~self._rows[rows[first : first + _SEEDS_A_BATCH]])
-            if self._frequent and len(batch):
-                vectors = self._index.embed(self._index.windows(rows[batch]))
-                likeness = np.max([(known @ vectors.T).max(axis=0) for known in self._frequent], axis=0)
-                batch = batch[likeness < _SAME_SOUND * seeds["similarity"][batch, 1]]
-            yield from (seeds[number] for number in batch if not self._rows[rows[number]])
+    def _searched(self, growing: Sequence[_Growing], label: str) -> list[Group]:
+        asked = [query for each in growing for query in each.queries]
+        found = iter(search(self._matcher.library, self._runner, asked, label))
+        return self._each(
+            _judged, [(each.group, [next(found) for _ in each.queries]) for each in growing], label
+        )
+
+    def _each(self, step: Callable[..., Any], items: Sequence[tuple[Any, ...]], label: str) -> list[Any]:
+        if not items:
+            return []
+        batches = [items[first : first + _GROUPS_A_TASK] for first in range(0, len(items), _GROUPS_A_TASK)]
+        results = self._runner.map(partial(_for_batch, step, self._matcher, self._longest), batches, label)
+        return [result for of_batch in results for result in of_batch]
+
+
+def _for_batch(step: Callable[..., Any], matcher: Matcher, longest: int, batch: Sequence[Any]) -> list[Any]:
+    return [step(matcher, longest, *item) for item in batch]
+
+
+def _sprouted(matcher: Matcher, longest: int, row: int, partner: int, *_: float) -> _Growing | None:
+    files, centres = matcher.library.locate(np.array([row, partner]))
+    pair = make_hits(files, centres - WINDOW // 2)
+    group = regrouped(matcher, Group(pair[:1], WINDOW), pair[1:])
+    return _prepared(matcher, longest, group, 0) if len(group.hits) == 2 else None
+
+
+def _prepared(matcher: Matcher, longest: int, group: Group, searches: int) -> _Growing:
+    group = resized(matcher, group, longest)
+    count = max(_CANDIDATES, _CANDIDATES_A_SITE * len(group.hits))
+    return _Growing(group, queries(matcher, group, count), searches)
+
+
+def _judged(matcher: Matcher, _: int, group: Group, found: list[np.ndarray]) -> Group:
+    return regrouped(matcher, group, found[0], found[1:])

@@ -1,25 +1,23 @@
 """Each chunk is made of stretches that resemble each other."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from audiohelix.audio.contrast import STEPS
-from audiohelix.common.parallel import map_on_cores
 from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.base import Fimo
 from audiohelix.motifs.methods.copies.extent import best_part
-from audiohelix.motifs.methods.copies.group import TEMPLATE_SITES, Group, resized
-from audiohelix.motifs.methods.copies.growth import find_groups
-from audiohelix.motifs.methods.copies.index import WindowIndex
-from audiohelix.motifs.methods.copies.judge import Judge
-from audiohelix.motifs.methods.copies.merging import merged
+from audiohelix.motifs.methods.copies.group import TEMPLATE_SITES, Group
+from audiohelix.motifs.methods.copies.growth import Growth
 from audiohelix.motifs.methods.copies.ranking import ranked
+from audiohelix.motifs.methods.copies.seeds import find_seeds
 from audiohelix.motifs.methods.copies.significance import significance
 from audiohelix.motifs.methods.copies.similarity import Matcher
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.fimo import NEAR
 from audiohelix.motifs.steps.meme import Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
@@ -28,14 +26,14 @@ from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 from audiohelix.suite.seg import SegOptions
 
 MAX_P_VALUE = 3e-3
-"""FIMO only proposes, so it may be generous: the sound decides."""
+"""Generous, as the sound has decided already."""
 
 _CHANCE_PROPOSALS = 10_000
 _WIDEST = 40
 """MEME sees at most this many frames of a long sound. Its sites are then followed to their ends."""
 _MARGIN = 3
 _OTHER_FRAMES = 200
-_FRAMES_AN_ATTEMPT = 100
+_FRAMES_AN_ATTEMPT = 5000
 _SPARE_CHUNKS = 1.2
 
 
@@ -46,19 +44,22 @@ SEG = SegOptions(12, 0.5, 0.8)
 def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     """Index the library, grow its seeds into groups, and keep the best of those."""
     fewest, most = settings.frame_limits(library.analysis)
-    matcher, index = Matcher(library), WindowIndex(library, settings.seed)
-    attempts = max(4 * settings.max_motifs, 100, len(library.frames) // _FRAMES_AN_ATTEMPT)
-    groups = find_groups(matcher, index, most, attempts)
-    # FIMO may still bring a group up to the sites that were asked for.
+    matcher = Matcher(library)
+    growth = Growth(matcher, runner, most)
+    attempts = max(settings.max_motifs, 25) * int(np.clip(len(library.frames) // _FRAMES_AN_ATTEMPT, 4, 16))
+    groups, _ = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
+    # The last searches may still bring a group up to the sites that were asked for.
     groups = [each for each in groups if each.stands(min(settings.min_sites, 10) // 2, fewest, library)]
-    best = ranked(groups, library, round(_SPARE_CHUNKS * settings.max_motifs) + 4)
-    return Copies(settings, matcher, Judge(matcher, index), [groups[at] for at in best])
+    count = round(_SPARE_CHUNKS * settings.max_motifs) + 4
+    groups = growth.completed([groups[at] for at in ranked(groups, library, count)])
+    groups = [each for each in groups if each.stands(settings.min_sites, fewest, library)]
+    return Copies(settings, matcher, [groups[at] for at in ranked(groups, library, count)])
 
 
 class Copies:
-    def __init__(self, settings: Settings, matcher: Matcher, judge: Judge, groups: list[Group]) -> None:
+    def __init__(self, settings: Settings, matcher: Matcher, groups: list[Group]) -> None:
         self._library, self._settings = matcher.library, settings
-        self._matcher, self._judge, self._groups = matcher, judge, groups
+        self._matcher, self._groups = matcher, groups
         self._fewest, self._most = settings.frame_limits(matcher.library.analysis)
         self._cores = [best_part(matcher, group.hits, group.length, _WIDEST) for group in groups]
 
@@ -78,9 +79,7 @@ class Copies:
         step = database.letters_per_frame
         chunks = []
         for group, (start, end) in zip(self._groups, self._cores, strict=True):
-            # From the best to the poorest, so that the PWM allows for every way the sound is spelled.
-            chosen = np.linspace(0, len(group.hits) - 1, min(len(group.hits), TEMPLATE_SITES)).astype(int)
-            sites = group.hits[chosen][["file", "start"]].tolist()
+            sites = _shown(group)[["file", "start"]].tolist()
             stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
             widest = min(end - start + 2, self._most, MAX_WIDTH // step)
             narrowest = min(max(SHORTEST_FRAMES, 2 * (end - start) // 3), widest)
@@ -90,44 +89,55 @@ class Copies:
             chunks.append(Chunk(stretches, options))
         return chunks
 
-    def confirm(self, found: Sequence[Sequence[Pattern]], fimo: Fimo) -> list[Pattern]:
+    def confirm(
+        self, found: Sequence[Sequence[Pattern]], fimo: Callable[..., list[np.ndarray]]
+    ) -> list[Pattern]:
         sources = [group for group, of_chunk in zip(self._groups, found, strict=True) for _ in of_chunk]
-        max_p_value = min(MAX_P_VALUE, _CHANCE_PROPOSALS / len(self._library.frames))
-        patterns = [replace(pattern, max_p_value=max_p_value) for of_chunk in found for pattern in of_chunk]
-        work = list(zip(patterns, sources, fimo(patterns), strict=True))
-        groups = map_on_cores(lambda each: self._completed(*each), work, "Checking sites")
-        groups = [
-            group if self._stands(group, 2) else replace(group, hits=group.hits[:0]) for group in groups
+        patterns = [
+            replace(pattern, pwm_offset=_offset(pattern, group), max_p_value=MAX_P_VALUE)
+            for pattern, group in zip(chain.from_iterable(found), sources, strict=True)
         ]
-        groups = merged(groups, self._matcher, self._judge)
-        standing = [at for at, group in enumerate(groups) if self._stands(group, self._settings.min_sites)]
+        matches = fimo(patterns, near=[group.hits for group in sources])
+        groups = [_spelled(group, hits) for group, hits in zip(sources, matches, strict=True)]
+        standing = [
+            at
+            for at, group in enumerate(groups)
+            if group.stands(self._settings.min_sites, self._fewest, self._library)
+        ]
         best = ranked([groups[at] for at in standing], self._library, self._settings.max_motifs)
         return [self._described(patterns[standing[at]], groups[standing[at]]) for at in best]
 
-    def _completed(self, pattern: Pattern, source: Group, proposals: np.ndarray) -> Group:
-        """MEME's and FIMO's sites that pass the check of the sound, over the sound's whole length."""
-        hits = pattern.hits.copy()
-        distances = np.abs(hits["start"][:, None] - source.hits["start"])
-        nearest = np.where(hits["file"][:, None] == source.hits["file"], distances, np.inf).argmin(axis=1)
-        hits["speed"] = source.hits["speed"][nearest]
-        judge = self._judge
-        group = judge.regrouped(Group(hits, pattern.length), hits[:0], decoys=False)
-        for _ in range(2):
-            if len(group.hits) >= 2:
-                group = resized(self._matcher, group, self._most)
-                group = judge.regrouped(group, moved(np.concatenate([hits, proposals]), group.shift))
-        return group
-
-    def _stands(self, group: Group, min_sites: int) -> bool:
-        return group.stands(min_sites, self._fewest, self._library)
-
     def _described(self, pattern: Pattern, group: Group) -> Pattern:
+        frame_count = len(self._library.frames)
         return replace(
             pattern,
             hits=group.hits,
             length=group.length,
-            pwm_offset=-group.shift,
             template=group.template(self._matcher),
-            min_similarity=group.min_similarity(len(self._library.frames)),
-            significance=round(significance(group.surprises, len(self._library.frames)), 1),
+            min_similarity=group.min_similarity(frame_count),
+            max_p_value=min(MAX_P_VALUE, _CHANCE_PROPOSALS / frame_count),
+            significance=round(significance(group.surprises, frame_count), 1),
         )
+
+
+def _shown(group: Group) -> np.ndarray:
+    """MEME's sites: from the best to the poorest, so that the PWM allows for every spelling."""
+    return group.hits[np.linspace(0, len(group.hits) - 1, min(len(group.hits), TEMPLATE_SITES)).astype(int)]
+
+
+def _offset(pattern: Pattern, group: Group) -> int:
+    """Frames from the start of a site to where MEME has put its motif, which it does once in each."""
+    ours, memes = (np.sort(hits, order=["file", "start"]) for hits in (_shown(group), pattern.hits))
+    return int(np.median(memes["start"] - ours["start"]))
+
+
+def _spelled(group: Group, matches: np.ndarray) -> Group:
+    """With the sites at which FIMO finds the motif's letters, and their p-values."""
+    p_values = {(file, start): p for file, start, p in matches[["file", "start", "p_value"]].tolist()}
+    hits = group.hits.copy()
+    hits["p_value"] = [
+        min(p_values.get((file, start + lag), np.inf) for lag in range(-NEAR, NEAR + 1))
+        for file, start in hits[["file", "start"]].tolist()
+    ]
+    found = np.isfinite(hits["p_value"])
+    return replace(group, hits=hits[found], surprises=group.surprises[found])

@@ -23,11 +23,9 @@ def ranked(groups: Sequence[Group], library: Library, count: int) -> list[int]:
     A group counts for less where its scenes have been heard in better ones, so that one clock with
     many kinds of tick gives way to other recordings.
     """
-    weights = [np.log(group.surprises / price_of_site(len(library.frames))) for group in groups]
-    scenes = [_scenes(group, weight) for group, weight in zip(groups, weights, strict=True)]
-    distinct = _distinct(groups, weights, [_interest(each, {}) for each in scenes], library)
+    scenes = {at: _scenes(groups[at], library) for at in distinct(groups, library)}
     heard: dict[Scene, float] = defaultdict(float)
-    queue = sorted((-_interest(scenes[index], heard), index) for index in distinct)
+    queue = sorted((-_interest(scenes[index], heard), index) for index in scenes)
     order: list[int] = []
     while queue and len(order) < count:
         promised, index = heapq.heappop(queue)
@@ -40,12 +38,16 @@ def ranked(groups: Sequence[Group], library: Library, count: int) -> list[int]:
     return order
 
 
-def _scenes(group: Group, weights: np.ndarray) -> dict[Scene, float]:
+def _weights(group: Group, library: Library) -> np.ndarray:
+    return np.log(group.surprises / price_of_site(len(library.frames)))
+
+
+def _scenes(group: Group, library: Library) -> dict[Scene, float]:
     """The weight of the best site in each scene, and a little for each further one."""
     found = defaultdict(list)
     first = (-1, 0)
     for (file, start), weight in sorted(
-        zip(group.hits[["file", "start"]].tolist(), weights.tolist(), strict=True)
+        zip(group.hits[["file", "start"]].tolist(), _weights(group, library).tolist(), strict=True)
     ):
         if file != first[0] or start >= first[1] + SCENE:
             first = (file, start)
@@ -63,11 +65,10 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
     return total
 
 
-def _distinct(
-    groups: Sequence[Group], weights: Sequence[np.ndarray], interests: Sequence[float], library: Library
-) -> list[int]:
+def distinct(groups: Sequence[Group], library: Library) -> list[int]:
     """Without the groups that are a better one shifted, found twice, or a part of it."""
     held = np.zeros(len(library.frames), bool)
+    interests = [_interest(_scenes(group, library), {}) for group in groups]
     kept = []
     # Of a sound and its part, with the same sites, the whole goes first.
     for index in sorted(range(len(groups)), key=lambda at: -interests[at] * groups[at].length ** 0.25):
@@ -79,7 +80,7 @@ def _distinct(
             for file, start in group.hits[["file", "start"]].tolist()
         ]
         taken = [span.sum() > 0.4 * len(span) for span in spans]
-        if np.average(taken, weights=weights[index]) <= _MOST_SHARED:
+        if np.average(taken, weights=_weights(group, library)) <= _MOST_SHARED:
             kept.append(index)
             for span in spans:
                 span[:] = True

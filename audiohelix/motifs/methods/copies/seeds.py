@@ -4,55 +4,118 @@ from functools import partial
 
 import numpy as np
 
-from audiohelix.common.parallel import map_on_cores
-from audiohelix.motifs.hits import SCENE, make_hits
-from audiohelix.motifs.methods.copies.index import WINDOW, WindowIndex
-from audiohelix.motifs.methods.copies.significance import price_of_site, surprise
+from audiohelix.motifs.hits import SCENE
+from audiohelix.motifs.methods.copies.index import Index, Leaf, build_index
+from audiohelix.motifs.methods.copies.significance import null_variance, price_of_site, surprise_at
+from audiohelix.motifs.methods.copies.windows import WINDOW, windows_at
 from audiohelix.motifs.patches import unit
 from audiohelix.motifs.steps.features import Library
+from audiohelix.runners.base import Runner
 
-_STRIDE = 3  # Odd, as the index holds every second window.
-_NEIGHBOURS = 24
-_BATCH = 512
-_SEEDS_A_SOUND = 20
+SEED = np.dtype(
+    [("row", np.int64), ("partner", np.int64), ("similarity", np.float32), ("promise", np.float32)]
+)
+"""`promise` is about what the ranking would make of the group, by the other scenes that hold its like."""
+SAME_SOUND = 0.8
+"""A seed is a known sound again if it is this like it, against how like its own partner it is."""
+
+_ROWS_A_TASK = 1 << 14
+_MOST_SEEDS = 50_000
+_SEEDS_A_LEAF = 256
+_WORTH_A_LOOK = 0.35
+_FURTHER_SCENES = 4
+_SEEDS_A_FILE = 20
 _OWN_SCENE = 0.6
 """A likeness within one scene counts for less, as the same background sounds in both windows."""
 
 
-def find_seeds(library: Library, index: WindowIndex) -> np.ndarray:
-    """Seeds x 2 hits, the most promising first: a window, and its best partner with their similarity."""
-    rows = np.arange(0, len(library.frames), _STRIDE)
-    batches = np.array_split(rows, -(-len(rows) // _BATCH))
-    pairs, promises = zip(
-        *map_on_cores(partial(_pair, library, index), batches, "Finding neighbours"), strict=True
-    )
-    seeds, promise = np.concatenate(pairs), np.concatenate(promises)
+def find_seeds(library: Library, runner: Runner, seed: int) -> np.ndarray:
+    """The most promising first."""
+    index = build_index(library, runner, seed)
+    task_count = min(index.cell_count, -(-len(library.frames) // _ROWS_A_TASK))
+    cells = [part.tolist() for part in np.array_split(np.arange(index.cell_count), task_count)]
+    search = partial(_seeds_of_cells, library, index, seed, _MOST_SEEDS // task_count)
+    seeds = _best_of_each_place(np.concatenate(runner.map(search, cells, "Finding neighbours")))
     # One recording's thousandth seed gives way to another's first.
-    order = np.lexsort((-promise, seeds["file"][:, 0]))
-    files = seeds["file"][order, 0]
-    turns = np.arange(len(files)) - np.searchsorted(files, files)
-    return seeds[order[np.argsort(-promise[order] / np.sqrt(1 + turns / _SEEDS_A_SOUND), kind="stable")]]
+    files = library.locate(seeds["row"])[0]
+    order = np.argsort(files, kind="stable")
+    turns = np.arange(len(order)) - np.searchsorted(files[order], files[order])
+    merits = seeds["promise"][order] / np.sqrt(1 + turns / _SEEDS_A_FILE)
+    return seeds[order[np.argsort(-merits, kind="stable")]]
 
 
-def _pair(library: Library, index: WindowIndex, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    files, centres = library.locate(rows)
-    anchors = make_hits(files, centres - WINDOW // 2)
-    windows = unit(index.windows(rows))
-    found = index.search(windows, _NEIGHBOURS)
+def _seeds_of_cells(library: Library, index: Index, seed: int, most: int, cells: list[int]) -> np.ndarray:
+    seeds = [_seeds_of_leaf(library, leaf) for cell in cells for leaf in index.leaves(library, cell, seed)]
+    return _best_of_each_place(np.concatenate([np.zeros(0, SEED), *seeds]))[:most]
 
-    distances = np.where(
-        found["file"] == files[:, None], np.abs(found["start"] - anchors["start"][:, None]), SCENE
-    )
-    weights = np.select([distances >= SCENE, distances >= WINDOW], [1, _OWN_SCENE]) * (
-        found["similarity"] > 0
-    )
-    best = np.arange(len(rows)), (found["similarity"] * weights).argmax(axis=1)
-    partners = found[best]
 
-    wide = library.patches(partners["file"], partners["start"] - 1, WINDOW + 2)
-    partners["similarity"] = np.max(
-        [np.einsum("hfb,hfb->h", windows, unit(wide[:, at : at + WINDOW])) for at in range(3)], axis=0
-    )
-    surprises = surprise(partners["similarity"], windows, wide[:, 1:-1])
-    promises = np.where(surprises > price_of_site(len(library.frames)), surprises * weights[best] ** 2, 0)
-    return np.stack([anchors, partners], axis=1)[promises > 0], promises[promises > 0]
+def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
+    rows, visitors, member_rows, members = leaf
+    products = visitors @ members.T
+    _scale_within(products, library, rows, member_rows, WINDOW, 0)
+    _scale_within(products, library, rows, member_rows, SCENE, _OWN_SCENE)
+    partners = products.argmax(axis=1)
+    best = products[np.arange(len(rows)), partners]
+    own_scene = _in_one_scene(library, rows, member_rows[partners])
+    likeness = best / np.where(own_scene, _OWN_SCENE, 1)
+
+    chosen = np.argsort(-best, kind="stable")
+    chosen = chosen[likeness[chosen] >= _WORTH_A_LOOK]
+    chosen = chosen[np.sort(np.unique(rows[chosen] // (WINDOW // 2), return_index=True)[1])][:_SEEDS_A_LEAF]
+    known = np.tril(visitors[chosen] @ visitors[chosen].T, -1).max(axis=1, initial=0)
+    chosen = chosen[known < np.maximum(SAME_SOUND * likeness[chosen], _WORTH_A_LOOK)]
+
+    seeds = np.zeros(len(chosen), SEED)
+    seeds["row"], seeds["partner"] = rows[chosen], member_rows[partners[chosen]]
+    ours = unit(windows_at(library, seeds["row"]))
+    seeds["similarity"] = _similarities(library, ours, seeds["partner"])
+    variances = null_variance(ours, windows_at(library, seeds["partner"]))
+    price = price_of_site(len(library.frames))
+    real = surprise_at(seeds["similarity"], variances) > price
+    seeds, chosen, ours, variances = seeds[real], chosen[real], ours[real], variances[real]
+
+    # The partner, and the next best elsewhere. A sound that is heard in many scenes goes first.
+    products, partners, similarities = products[chosen], seeds["partner"], seeds["similarity"]
+    seeds["promise"] = np.log(surprise_at(similarities, variances) / price)
+    _scale_within(products, library, seeds["row"], member_rows, SCENE, 0)
+    for _ in range(_FURTHER_SCENES):
+        _scale_within(products, library, partners, member_rows, SCENE, 0)
+        partners = member_rows[products.argmax(axis=1)]
+        similarities = _similarities(library, ours, partners) * (products.max(axis=1) > 0)
+        odds = surprise_at(similarities, variances) / price * (similarities > seeds["similarity"] / 2)
+        seeds["promise"] += np.log(np.maximum(odds, 1))
+    seeds["promise"] *= np.where(own_scene[chosen], _OWN_SCENE, 1)
+    return seeds
+
+
+def _similarities(library: Library, ours: np.ndarray, partners: np.ndarray) -> np.ndarray:
+    """In full detail, and a frame earlier or later if that fits better."""
+    wide = windows_at(library, partners, margin=1)
+    energy = np.einsum("hfb,hfb->hf", wide, wide)
+    fits = [
+        np.einsum("hfb,hfb->h", ours, wide[:, at : at + WINDOW])
+        / np.sqrt(energy[:, at : at + WINDOW].sum(axis=1) + 1e-9)
+        for at in range(3)
+    ]
+    return np.max(fits, axis=0)
+
+
+def _scale_within(
+    products: np.ndarray, library: Library, rows: np.ndarray, others: np.ndarray, distance: int, factor: float
+) -> None:
+    """Scale the products of the pairs that are closer than `distance` in one recording. `others` rise."""
+    files = library.locate(rows)[0]
+    firsts = np.searchsorted(others, np.maximum(rows - distance + 1, library.offsets[files]))
+    counts = np.searchsorted(others, np.minimum(rows + distance, library.offsets[files + 1])) - firsts
+    ours = np.repeat(np.arange(len(rows)), counts)
+    products[ours, np.arange(len(ours)) + (firsts + counts - np.cumsum(counts))[ours]] *= factor
+
+
+def _in_one_scene(library: Library, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return (np.abs(rows - others) < SCENE) & (library.locate(rows)[0] == library.locate(others)[0])
+
+
+def _best_of_each_place(seeds: np.ndarray) -> np.ndarray:
+    """One for each half of a window, the most promising first."""
+    seeds = seeds[np.argsort(-seeds["promise"], kind="stable")]
+    return seeds[np.sort(np.unique(seeds["row"] // (WINDOW // 2), return_index=True)[1])]

@@ -20,9 +20,16 @@ def surprise(
 
     `theirs` has one patch for each similarity. So has `ours`, or it is one patch for all.
     """
-    # Bartlett's formula. The 2 is for the half of the spectrum that a real transform leaves out.
-    variance = (_power(ours) * _power(theirs)).sum(axis=(-2, -1)) / 2
-    return _fisher(similarities) ** 2 / (2 * np.maximum(variance, least_variance))
+    return surprise_at(similarities, np.maximum(null_variance(ours, theirs), least_variance))
+
+
+def surprise_at(similarities: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    return _fisher(similarities) ** 2 / (2 * np.maximum(variances, 1e-9))
+
+
+def null_variance(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Bartlett's formula. The 2 is for the half of the spectrum that a real transform leaves out."""
+    return (_power(ours) * _power(theirs)).sum(axis=(-2, -1)) / 2
 
 
 def variance_behind(best_similarity: float, frame_count: int) -> float:

@@ -1,6 +1,6 @@
 """How alike stretches of a library sound: the cosine between their features, at the speed that fits best."""
 
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -20,10 +20,10 @@ class Matcher:
         self.library = library
         speeds = library.frames.shape[1] == library.analysis.bands  # Only mel bands can be moved.
         self.steps = np.arange(-MOST_STEPS, MOST_STEPS + 1) if speeds else np.zeros(1, np.int64)
-        self._warp = cache(partial(_warp, library.analysis.frequencies))
+        self._frequencies = library.analysis.frequencies.astype(float).tobytes()
 
     def at_speed(self, patch: np.ndarray, step: int) -> np.ndarray:
-        return patch @ self._warp(step) if step else patch
+        return patch @ _warp(self._frequencies, step) if step else patch
 
     def patches(self, hits: np.ndarray, length: int) -> np.ndarray:
         """Hits x `length` x features, each brought back to its motif's speed."""
@@ -73,6 +73,8 @@ def least_distance(length: int) -> int:
     return max(1, length * 3 // 4)
 
 
-def _warp(frequencies: np.ndarray, step: int) -> np.ndarray:
+@cache
+def _warp(packed_frequencies: bytes, step: int) -> np.ndarray:
+    frequencies = np.frombuffer(packed_frequencies)
     origins = frequencies / (1 + SPEED_STEP) ** step
     return np.array([np.interp(origins, frequencies, band) for band in np.eye(len(frequencies))], np.float32)

@@ -70,7 +70,8 @@ class Seeds:
         """A sound may have more sites than its group holds so far. Clear `count` seeds of those."""
         if not self._frequent:
             return
-        known, kept, done = np.concatenate(self._frequent), [], 0
+        kept: list[np.ndarray] = []
+        known, done = np.concatenate(self._frequent), 0
         while done < len(self._seeds) and sum(map(len, kept)) < count:
             batch = self._seeds[done : done + count]
             likeness = (vectors_at(self._matcher.library, batch["row"]) @ known.T).max(axis=1)

@@ -35,9 +35,8 @@ def main() -> None:
         floor = cpu_seconds(partial(soundfile.blocks, path, 1 << 17, dtype="float32"))
         stream = cpu_seconds(partial(stream_mono, path, info.rate))
         clip = cpu_seconds(partial(read_excerpts, path, [(info.duration - 1, info.duration)]))
-        print(
-            f"{3600 * floor / info.duration:21.2f}  {stream / floor:21.2f}  {clip / stream:27.3f}  {path.name}"
-        )
+        hourly = 3600 * floor / info.duration
+        print(f"{hourly:21.2f}  {stream / floor:21.2f}  {clip / stream:27.3f}  {path.name}")
 
 
 if __name__ == "__main__":

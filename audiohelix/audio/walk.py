@@ -13,7 +13,8 @@ _AUDIO = (
     "wav wave bwf rf64 w64 amb aif aiff aifc caf au snd sph flac ape wv tta tak dsf dff shn mlp thd "
     "voc sox ircam 8svx "
     "ogg oga opus spx mp3 mp2 mpga m4a m4b m4r aac ac3 wma amr mka weba mpc "
-    "mpa m2a adts eac3 ec3 dts awb 3ga gsm g722 qcp dss oma aa3 ra xwma qoa"
+    "mpa m2a adts eac3 ec3 dts awb 3ga gsm g722 qcp dss oma aa3 ra xwma qoa latm loas sbc "
+    "adx ast hca fsb vag xma brstm bfstm"
 )
 _VIDEO = (
     "mp4 m4v mov 3gp 3g2 mkv webm avi wmv asf flv mpg mpeg vob ts mts m2ts mxf ogv dv rm rmvb f4v nut wtv"

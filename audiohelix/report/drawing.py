@@ -49,6 +49,8 @@ def time_ticks(start: float, end: float, most: int) -> list[tuple[float, str]]:
     if least > 10:
         step = next((step for step in _CLOCK_STEPS if step >= least), 3600 * round_step(least / 3600))
     times = [index * step for index in range(math.ceil(start / step - 1e-9), int(end / step + 1e-9) + 1)]
+    if max(-start, end) < 0.1:
+        return [(time, f"{1000 * time:g} ms") for time in times]
     return [(time, clock(time) if step > 10 else f"{time:g} s") for time in times]
 
 

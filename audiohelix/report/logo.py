@@ -1,30 +1,37 @@
-"""Sequence logos. logomaker gives the bits and the letter shapes, and Pillow stacks them.
+"""Sequence logos.
 
 A `logomaker.Logo` builds a matplotlib patch for every letter of every column, which takes seconds a motif.
-Here each letter is shaped once and then only stretched.
+Here each letter is shaped once and then only stretched, into a picture with a palette, which saves quickly.
 """
 
+import io
 import math
-import threading
+import zlib
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
-import logomaker
 import numpy as np
-import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
-from audiohelix.report.colours import MUTED, PAPER, Colour
+from audiohelix.report.colours import MUTED, PAPER, Colour, letter_colours
 from audiohelix.report.drawing import Box, draw_text, draw_time_axis
+from audiohelix.report.glyphs import glyph
+from audiohelix.run.results import Alphabet, Motif
 
 SIZE = (1060, 260)
 PLOT: Box = (60, 24, 1020, 224)
 """Where the letters stand: as wide as the PWM lasts, and as high as the most bits a column can hold."""
 
-_GLYPH_SIZE = 160
-_matplotlib_lock = threading.Lock()
+_AXIS_TINTS, _LETTER_TINTS = 8, 4
+"""The palette has paper and tints of the axes' grey, then tints of each of up to 62 letters."""
+_GREY_TO_TINT = [min(7, round(7 * (255 - red) / (255 - MUTED[0]))) for red in range(256)]
+
+
+def logo_png(motif: Motif, alphabet: Alphabet) -> bytes:
+    picture = draw_logo(motif.pwm, alphabet.letters, _colours(alphabet), motif.pwm_start, motif.pwm_duration)
+    content = io.BytesIO()
+    picture.save(content, "PNG", compress_level=1, compress_type=zlib.Z_RLE)
+    return content.getvalue()
 
 
 def draw_logo(
@@ -32,65 +39,78 @@ def draw_logo(
 ) -> Image.Image:
     """The logo of a PWM whose columns cover `duration` seconds from `start`."""
     left, top, right, bottom = PLOT
-    pixels_per_bit = (bottom - top) / math.log2(len(letters))
+    most_bits = math.log2(len(letters))
+    pixels = _axes(most_bits, start, duration)
     edges = np.linspace(left, right, len(pwm) + 1).round().astype(int).tolist()
+
+    heights = information(pwm) * (bottom - top) / most_bits
+    order = np.argsort(heights, axis=1, kind="stable")
+    ceilings = bottom - np.take_along_axis(heights, order, 1).cumsum(axis=1).round().astype(int)
+    rooms = -np.diff(ceilings, prepend=bottom)
+    shown = np.nonzero(rooms)
+    for column, index, y, room in np.c_[shown[0], order[shown], ceilings[shown], rooms[shown]].tolist():
+        gap = min(3, (edges[column + 1] - edges[column]) // 8)
+        x, width, height = (
+            edges[column] + gap // 2,
+            edges[column + 1] - edges[column] - gap,
+            room - (room > 5),
+        )
+        pixels[y : y + height, x : x + max(1, width)] = _stretched(
+            letters[index], index, max(1, width), height
+        )
+
+    picture = Image.fromarray(pixels)
+    picture.putpalette(_palette(tuple(colours)))
+    return picture
+
+
+def information(pwm: np.ndarray) -> np.ndarray:
+    """Width x letters: each letter's share of its column's bits, against equally likely letters."""
+    shares = pwm.astype(float) / pwm.astype(float).sum(axis=1, keepdims=True)
+    bits = (shares * np.log2(np.maximum(shares * pwm.shape[1], 1e-300))).sum(axis=1, keepdims=True)
+    return shares * np.maximum(bits, 0)
+
+
+def _axes(most_bits: float, start: float, duration: float) -> np.ndarray:
+    left, top, _, bottom = PLOT
     picture = Image.new("RGB", SIZE, PAPER)
-
-    for heights, x, next_x in zip(information(pwm, letters) * pixels_per_bit, edges, edges[1:], strict=False):
-        gap = min(3, (next_x - x) // 8)
-        order = np.argsort(heights, kind="stable")
-        ceilings = (bottom - np.cumsum(heights[order])).round().astype(int).tolist()
-        for index, ceiling, floor in zip(order, ceilings, [bottom, *ceilings], strict=False):
-            height = floor - ceiling - (floor - ceiling > 5)
-            if height > 0:
-                glyph = _stretched_glyph(letters[index], max(1, next_x - x - gap), height)
-                picture.paste(colours[index], (x + gap // 2, ceiling), glyph)
-
     pen = ImageDraw.Draw(picture)
     pen.line((left - 6, top, left - 6, bottom), MUTED)
-    for bits in range(int(math.log2(len(letters))) + 1):
-        y = bottom - bits * pixels_per_bit
+    for bits in range(int(most_bits) + 1):
+        y = bottom - bits / most_bits * (bottom - top)
         pen.line((left - 11, y, left - 6, y), MUTED)
         draw_text(picture, left - 15, y, str(bits), "rm")
     draw_text(picture, 3, top - 12, "bits", "lm")
     draw_time_axis(picture, PLOT, start, start + duration)
-    return picture
+    return np.array(picture.getchannel("R").point(_GREY_TO_TINT))
 
 
-def information(pwm: np.ndarray, letters: str) -> np.ndarray:
-    """Width x letters: each letter's share of its column's bits, against equally likely letters."""
-    # logomaker prints a notice when a row's sum is not 1, and refuses a flat row whose bits round below 0.
-    probabilities = pwm.astype(float) / pwm.astype(float).sum(axis=1, keepdims=True)
-    informative = np.ptp(probabilities, axis=1) > 1e-5
-    bits = np.zeros(pwm.shape)
-    if informative.any():
-        table = pd.DataFrame(probabilities[informative], columns=list(letters))
-        bits[informative] = logomaker.transform_matrix(table, from_type="probability", to_type="information")
-    return bits
+@lru_cache(8192)
+def _stretched(letter: str, index: int, width: int, height: int) -> np.ndarray:
+    cover = np.asarray(_narrowed(letter, width).resize((width, height), Image.Resampling.BILINEAR))
+    return _tints(index).take(cover)
 
 
-@lru_cache(4096)
-def _stretched_glyph(letter: str, width: int, height: int) -> Image.Image:
-    return _glyph(letter).resize((width, height), Image.Resampling.BILINEAR, reducing_gap=2)
+@lru_cache(1024)
+def _narrowed(letter: str, width: int) -> Image.Image:
+    return glyph(letter).resize((width, glyph(letter).height), Image.Resampling.BILINEAR)
 
 
-@cache
-def _glyph(letter: str) -> Image.Image:
-    """A square mask that the letter fills. The font tells I, l and 1 apart, and O from 0."""
-    with _matplotlib_lock:
-        canvas = _canvas()
-        axes = canvas.figure.axes[0]
-        glyph = logomaker.Glyph(
-            0.5, letter, 0, 1, ax=axes, width=1, font_name="DejaVu Sans Mono", font_weight="bold"
-        )
-        canvas.get_renderer().clear()
-        axes.draw_artist(glyph.patch)
-        glyph.patch.remove()
-        return Image.fromarray(np.array(canvas.buffer_rgba())[..., 3])
+@lru_cache(64)
+def _tints(index: int) -> np.ndarray:
+    """For each share of a pixel that this letter covers, its place in the palette."""
+    tints = np.rint(np.linspace(0, _LETTER_TINTS, 256))
+    return np.where(tints, _AXIS_TINTS + index * _LETTER_TINTS + tints - 1, 0).astype(np.uint8)
 
 
-@cache
-def _canvas() -> FigureCanvasAgg:
-    figure = Figure(figsize=(1, 1), dpi=_GLYPH_SIZE)
-    figure.add_axes((0, 0, 1, 1), xlim=(0, 1), ylim=(0, 1))
-    return FigureCanvasAgg(figure)
+@lru_cache(4)
+def _palette(colours: tuple[Colour, ...]) -> bytes:
+    paper = np.array(PAPER)
+    greys = np.linspace(paper, MUTED, _AXIS_TINTS)
+    tints = [np.linspace(paper, colour, _LETTER_TINTS + 1)[1:] for colour in colours]
+    return np.concatenate([greys, *tints]).round().astype(np.uint8).tobytes()
+
+
+@lru_cache(4)
+def _colours(alphabet: Alphabet) -> list[Colour]:
+    return letter_colours(alphabet.spectra)

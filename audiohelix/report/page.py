@@ -11,9 +11,14 @@ from audiohelix.report.drawing import clock, hertz
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
+    path.write_bytes(render_page(template, **values))
+
+
+def render_page(template: str, **values: Any) -> bytes:
     """Fill a file of `templates/`, which extends `base.html`. Every value is escaped."""
+    loader = jinja2.PackageLoader("audiohelix.report")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("audiohelix.report"),
+        loader=loader,
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -23,8 +28,10 @@ def write_page(path: Path, template: str, **values: Any) -> None:
     environment.filters.update(
         clock=clock, hertz=hertz, counted=_counted, rank_colour=lambda rank: css(rank_colour(rank))
     )
+    # Scripts and styles hold nothing to fill in, and compiling them takes longer than all the rest.
+    environment.globals["verbatim"] = lambda name: loader.get_source(environment, name)[0]
     page = environment.get_template(template).render(version=__version__, **values)
-    path.write_text(page, encoding="utf-8", errors="replace")
+    return page.encode(errors="replace")
 
 
 def _counted(count: int, noun: str) -> str:

@@ -12,6 +12,7 @@ from audiohelix.audio.source import Source
 from audiohelix.report.colours import rank_colour
 from audiohelix.report.drawing import time_ticks
 from audiohelix.report.excerpts import Excerpt, Span, write_excerpts
+from audiohelix.report.framing import Framing
 from audiohelix.report.page import write_page
 from audiohelix.report.spectrogram import Band, draw_levels
 from audiohelix.report.timeline import SPECTROGRAM_SIZE, Lane, draw_timeline
@@ -22,6 +23,7 @@ REPORT = "report.html"
 SUMMARY = "clips/summary.wav"
 
 _BAND = Band(ANALYSIS.low, ANALYSIS.high)
+_WHOLE = Framing(_BAND)
 _SEGMENT_CLIPS = 60
 _SEGMENT_CLIP_SECONDS = 10
 _SUMMARY_SECONDS = 24
@@ -44,9 +46,11 @@ def write_texture_report(analysis: TextureAnalysis, audio: Source, spectra: Spec
     duration = max(analysis.duration, 0.001)
     draw_timeline(lanes, duration, (spectrogram, _BAND)).save(folder / "timeline.png", compress_level=3)
 
-    typical = {t.rank: Span(audio, t.typical.start, t.typical.end, _name(t.rank)) for t in analysis.textures}
+    typical = {
+        t.rank: Span(audio, t.typical.start, t.typical.end, _WHOLE, _name(t.rank)) for t in analysis.textures
+    }
     openings = _openings(analysis.segments, audio)
-    excerpts = write_excerpts([*typical.values(), *openings.values()], _BAND, folder)
+    excerpts = write_excerpts([*typical.values(), *openings.values()], folder)
     clips = {rank: excerpts[span] for rank, span in typical.items() if span in excerpts}
     in_order = sorted((t for t in analysis.textures if t.rank in clips), key=lambda t: t.segments[0].start)
     write_page(
@@ -73,7 +77,9 @@ def _openings(segments: tuple[Segment, ...], audio: Source) -> dict[Segment, Spa
     """The first seconds of the longest segments, numbered as the rows of the table."""
     longest = sorted(enumerate(segments, 1), key=lambda pair: -pair[1].duration)[:_SEGMENT_CLIPS]
     return {
-        each: Span(audio, each.start, min(each.end, each.start + _SEGMENT_CLIP_SECONDS), f"segment-{row:03d}")
+        each: Span(
+            audio, each.start, min(each.end, each.start + _SEGMENT_CLIP_SECONDS), _WHOLE, f"segment-{row:03d}"
+        )
         for row, each in longest
     }
 
@@ -98,6 +104,6 @@ def _write_summary(textures: list[Texture], folder: Path) -> Excerpt | None:
         parts.append(samples * np.minimum(1, from_edge / (_FADE_SECONDS * rate))[:, None])
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         joined = Path(scratch, "joined.wav")
-        span = Span(joined, 0, seconds * len(parts) + 1, Path(SUMMARY).stem)
+        span = Span(joined, 0, seconds * len(parts) + 1, _WHOLE, Path(SUMMARY).stem)
         write_clip(joined, np.concatenate(parts), rate)
-        return write_excerpts([span], _BAND, folder).get(span)
+        return write_excerpts([span], folder).get(span)

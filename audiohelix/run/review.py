@@ -55,6 +55,7 @@ class Verdicts:
         self.moved: dict[int, int] = {}
         self._merged: dict[int, int] = {}
         self._names = {motif.rank: motif.name for motif in findings.motifs if motif.name}
+        self._kept: dict[int, list[int]] | None = None
         self._ranks = {motif.rank for motif in findings.motifs}
         for edit in edits:
             self.add(edit)
@@ -80,6 +81,7 @@ class Verdicts:
                 self.rejected_sites.difference_update(edit.sites)
                 self.moved.update(dict.fromkeys(edit.sites, edit.into))
         self.edits.append(edit)
+        self._kept = None
 
     def home(self, rank: int) -> int:
         """The motif that this one has been merged into, or itself."""
@@ -98,18 +100,24 @@ class Verdicts:
 
     def kept(self) -> dict[int, list[int]]:
         """The sites that each motif is left with."""
+        if self._kept is not None:
+            return self._kept
         homes = {rank: self.home(rank) for rank in self._ranks}
         own: dict[int, list[int]] = {rank: [] for rank in self._ranks}
         joined: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for number, origin in enumerate(self.origins):
             rank = homes[self.moved.get(number, origin)]
-            if number not in self.rejected_sites and rank not in self.rejected_motifs:
+            if rank not in self.rejected_motifs:
                 (own[rank] if rank == origin else joined[rank][origin]).append(number)
         for rank, arrivals in joined.items():
             for numbers in arrivals.values():
                 own[rank] += _not_yet_among(numbers, own[rank], self.sites)
             own[rank].sort(key=lambda number: (self.sites[number].file, self.sites[number].start))
-        return own
+        # Only now, or rejecting a sound would bring out its double.
+        self._kept = {
+            rank: [n for n in numbers if n not in self.rejected_sites] for rank, numbers in own.items()
+        }
+        return self._kept
 
     def run(self) -> Run:
         kept = self.kept()

@@ -43,5 +43,12 @@ def open_page(browser):
 
 def wait_until_heard(page):
     """Wait for the page's player to move, and return the link that it plays."""
-    page.wait_for_function("document.querySelector('audio').currentTime > 0")
+    page.wait_for_function("() => document.querySelector('audio').currentTime > 0")
     return page.get_attribute("audio", "src")
+
+
+def place_on_map(page, x, y):
+    """Where a site with this position is on the screen."""
+    box, edge = page.locator("#map").bounding_box(), 18
+    width, height = box["width"] - 2 * edge, box["height"] - 2 * edge
+    return box["x"] + edge + x * width, box["y"] + edge + (1 - y) * height

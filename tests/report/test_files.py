@@ -6,7 +6,8 @@ import soundfile
 from PIL import Image
 
 from audiohelix.report.run_report import write_report
-from tests.report.runs import make_motif, make_run, make_site, write_recording
+from audiohelix.runners.choose import open_runner
+from tests.report.runs import make_motif, make_run, make_site, make_song, write_recording
 
 
 def contents(folder):
@@ -23,18 +24,36 @@ def test_a_clip_is_the_original_samples(tmp_path):
     np.testing.assert_array_equal(clip, soundfile.read(recording.path)[0][96_000:288_000])
 
 
-def test_clips_are_capped_to_the_most_similar_sites_of_every_file(tmp_path):
-    recordings = [write_recording(tmp_path, name) for name in ("many.wav", "one.wav")]
-    sites = [make_site("many.wav", step / 10, step / 10 + 0.1, 0.5 + step / 100) for step in range(25)]
-    motif = make_motif(1, [*sites, make_site("one.wav", 0, 0.1, 0.1)], duration=0.1)
-    later = make_motif(11, sites, duration=0.1)
-    write_report(make_run(recordings, [motif, later]), tmp_path / "run")
+def test_clips_span_the_whole_range_of_similarity_and_favour_unheard_files(tmp_path):
+    recordings = [write_recording(tmp_path, name, 6) for name in ("many.wav", "one.wav")]
+    sites = [make_site("many.wav", step / 10, step / 10 + 0.1, 1 - step / 100) for step in range(56)]
+    sites[11] = make_site("one.wav", 1.1, 1.2, 0.89)
+    motifs = [make_motif(rank, sites, duration=0.1) for rank in (1, 11, 51)]
+    write_report(make_run(recordings, motifs), tmp_path / "run")
 
-    names = sorted(path.name for path in (tmp_path / "run/clips/motif-001").iterdir())
+    first, later, last = (sorted(folder.iterdir()) for folder in sorted((tmp_path / "run/clips").iterdir()))
 
-    assert names[:11] == [f"{number:02d}_many_{(25 - number) / 10:.2f}s.wav" for number in range(1, 12)]
-    assert names[11:] == ["12_one_0.00s.wav"]
-    assert len(list((tmp_path / "run/clips/motif-011").iterdir())) == 6
+    expected = [f"{number + 1:02d}_many_{number / 2:.2f}s.wav" for number in range(12)]
+    expected[2] = "03_one_1.10s.wav"
+    assert [path.name for path in first] == expected
+    assert (len(later), later[-1].name) == (6, "06_many_5.50s.wav")
+    assert (len(last), last[-1].name) == (3, "03_many_5.50s.wav")
+
+
+def test_a_clip_at_either_end_of_its_file_has_no_margin_in_it(tmp_path):
+    recording = write_recording(tmp_path, "a.wav", 1)
+    motif = make_motif(1, [make_site("a.wav", 0.01, 0.5, 0.9), make_site("a.wav", 0.5, 1.1)])
+    write_report(make_run([recording], [motif]), tmp_path / "run")
+    clips = [soundfile.read(path)[0] for path in sorted((tmp_path / "run/clips").rglob("*.wav"))]
+    np.testing.assert_array_equal(np.concatenate(clips), soundfile.read(recording.path)[0][160:])
+
+
+def test_a_runner_writes_the_same_report(tmp_path):
+    run = make_song(tmp_path)
+    write_report(run, tmp_path / "alone")
+    with open_runner("local", None, tmp_path / "state") as runner:
+        write_report(run, tmp_path / "tasks", runner)
+    assert contents(tmp_path / "alone") == contents(tmp_path / "tasks")
 
 
 def test_a_long_motif_gets_few_clips_but_whole_ones(tmp_path, monkeypatch):

@@ -90,14 +90,15 @@ def test_the_filter_chooses_motifs_examples_and_timelines(open_page, report):
 
 def test_the_logo_stands_over_the_time_that_it_covers(open_page, report):
     page = open_page(report, "motif/1")
-    logo, sound = (page.locator(f".stage .{part}").bounding_box() for part in ("logo", "sound"))
+    logo, sound = (page.locator(f".stage .{part}").bounding_box() for part in ("logo", "box"))
     assert logo["x"] == pytest.approx(sound["x"] + 0.25 * sound["width"], abs=1)
     assert logo["width"] == pytest.approx(0.5 * sound["width"], abs=1)
 
 
-def test_sites_show_file_time_and_p_value_and_play_in_turn(open_page, report):
+def test_sites_show_file_time_and_similarity_and_play_in_turn(open_page, report):
     page = open_page(report, "motif/1")
-    expect(page.locator(".tile").last).to_have_text("birds/Dawn.wav0:00.50p = 1.2e-7")
+    expect(page.locator(".tile").last).to_have_text("birds/Dawn.wav0:00.500.70")
+    expect(page.locator(".stage")).to_contain_text("p-value1.2e-7")
 
     page.get_by_role("button", name="Play in turn").click()
 
@@ -181,7 +182,7 @@ def test_sound_that_a_browser_or_an_ear_cannot_take_plays(
 
 
 def test_a_large_run_builds_only_what_is_shown(open_page, tmp_path, monkeypatch):
-    monkeypatch.setattr("audiohelix.report.run_report.MOST_CLIPS", 2)
+    monkeypatch.setattr("audiohelix.report.samples.MOST_CLIPS", [(130, 2)])
     recording = write_recording(tmp_path, "a.wav")
     starts = np.random.default_rng(0).uniform(0, 2.9, (130, 150))
     motifs = [

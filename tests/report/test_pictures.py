@@ -1,23 +1,33 @@
 """Pictures put things where their axes say."""
 
+from dataclasses import replace
+
+import logomaker
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.signal
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PIL import Image
 
-from audiohelix.report import logo
+from audiohelix.report import glyphs, logo
 from audiohelix.report.colours import letter_colours
 from audiohelix.report.drawing import time_ticks
+from audiohelix.report.framing import frame_motifs
+from audiohelix.report.run_report import write_report
 from audiohelix.report.spectrogram import Band, draw_spectrogram
 from audiohelix.report.timeline import SPECTROGRAM_SIZE, Lane, draw_timeline
-from tests.report.runs import LETTERS, make_alphabet
+from audiohelix.run.results import Recording
+from tests.report.runs import LETTERS, make_alphabet, make_motif, make_run, make_site
 
 RED, BLUE, BLACK = (255, 0, 0), (0, 0, 255), (0, 0, 0)
 
 
 def where(picture, colour):
     """The rows and columns of the pixels of one colour."""
-    return np.nonzero((np.asarray(picture) == colour).all(axis=2))
+    return np.nonzero((np.asarray(picture.convert("RGB")) == colour).all(axis=2))
 
 
 def test_a_letter_is_as_high_as_its_bits_and_stands_in_its_column():
@@ -34,8 +44,57 @@ def test_a_letter_is_as_high_as_its_bits_and_stands_in_its_column():
 @pytest.mark.parametrize("count", range(3, 63))
 def test_flat_and_rounded_columns_are_taken_quietly(count, capsys):
     pwm = np.array([np.full(count, round(1 / count, 6)), np.eye(count)[0] * 0.999])
-    np.testing.assert_allclose(logo.information(pwm, LETTERS[:count]).sum(axis=1), [0, np.log2(count)])
+    np.testing.assert_allclose(logo.information(pwm).sum(axis=1), [0, np.log2(count)], atol=1e-12)
     assert capsys.readouterr().out == ""
+
+
+def test_the_bits_are_those_of_logomaker():
+    pwm = pd.DataFrame(np.random.default_rng(0).dirichlet(np.full(62, 0.1), 8), columns=list(LETTERS))
+    theirs = logomaker.transform_matrix(pwm, from_type="probability", to_type="information")
+    np.testing.assert_allclose(logo.information(pwm.to_numpy()), theirs, atol=1e-9)
+
+
+def test_the_letters_are_the_same_from_a_cache_that_is_new_filled_or_damaged(tmp_path, monkeypatch):
+    def shape():
+        glyphs._glyphs.cache_clear()
+        return glyphs.glyph("Q").tobytes()
+
+    monkeypatch.setenv("AUDIOHELIX_CACHE", str(tmp_path))
+    first = shape()
+    (stored,) = tmp_path.rglob("*.png")
+    assert shape() == first != glyphs.glyph("O").tobytes()
+    stored.write_bytes(stored.read_bytes()[:5000])
+    assert shape() == first
+
+
+@pytest.mark.parametrize(
+    ("rate", "seconds", "high", "low"), [(384_000, 0.005, 80e3, 40e3), (32_000, 0.05, 6e3, 3e3)]
+)
+def test_a_short_sweep_is_a_thin_line_in_its_place_whatever_is_loud_beside_it(
+    tmp_path, rate, seconds, high, low
+):
+    times = np.arange(round(rate * seconds)) / rate
+    sweep = 0.01 * scipy.signal.chirp(times, high, seconds, low) * scipy.signal.windows.tukey(len(times), 0.1)
+    rumble = 0.3 * np.sin(2 * np.pi * low / 2 * np.arange(3 * len(times)) / rate)
+    soundfile.write(tmp_path / "a.wav", np.pad(sweep, len(times)) + rumble, rate, "FLOAT")
+    site = replace(make_site("a.wav", seconds, 2 * seconds), low_hz=low, high_hz=high)
+    motif = make_motif(
+        1, [site], duration=seconds, kind="take", alphabet=make_alphabet(band=(low / 4, rate / 2))
+    )
+    run = make_run([Recording("a.wav", tmp_path / "a.wav", 3 * seconds, rate)], [motif])
+    write_report(run, tmp_path / "run")
+
+    (path,) = (tmp_path / "run/spectrograms").rglob("*.jpg")
+    brightness = np.asarray(Image.open(path).convert("L")).astype(int)
+    framing = frame_motifs(run)[1]
+    for share in (0.25, 0.5, 0.75):
+        across = (framing.margin + share * seconds) / (seconds + 2 * framing.margin)
+        column = brightness[:110, int(across * brightness.shape[1])]
+        rows = np.flatnonzero(column > 0.75 * column.max())
+        assert column.max() > 220
+        assert len(rows) < 0.16 * len(brightness)
+        height = 1 - rows.mean() / len(brightness)
+        assert height == pytest.approx(framing.band.position(high + share * (low - high)), abs=0.03)
 
 
 def test_letters_that_sound_alike_have_like_colours():

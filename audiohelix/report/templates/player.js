@@ -46,6 +46,8 @@ const player = (() => {
     });
   }
 
+  const toggle = (sound) => (sound === current ? stop() : play(sound));
+
   audio.addEventListener("ended", () => {
     const then = whenDone;
     stop();
@@ -54,10 +56,9 @@ const player = (() => {
   });
   document.addEventListener("click", (event) => {
     const sound = event.target.closest("[data-sound]")?.dataset.sound;
-    if (sound === current) stop();
-    else if (sound) play(sound);
+    if (sound) toggle(sound);
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
 
-  return { play, stop };
+  return { play, stop, toggle };
 })();

@@ -27,7 +27,7 @@ function strip(file, sites) {
     const site = siteUnder(event);
     if (!site) return;
     event.preventDefault();
-    location.hash = `${site.motif.link}/${site.index}`;
+    location.hash = site.link;
   });
   return canvas;
 }
@@ -68,7 +68,7 @@ function lanes(file) {
   for (const site of file.sites) byMotif.get(site.motif).push(site);
   const lane = ([motif, sites]) =>
     element("li.lane", {},
-      element("a", { href: `${motif.link}/${sites[0].index}` }, swatch(motif), motif.name),
+      element("a", { href: sites[0].link }, swatch(motif), motif.name),
       strip(file, sites),
       element("span.number.muted", {}, `×${sites.length}`));
   const list = element("ul");

@@ -2,18 +2,30 @@
 
 import operator
 import os
+import threading
+import webbrowser
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from audiohelix.common.errors import InputError
+from audiohelix.common.output import claim_output
 from audiohelix.reviewing.ledger import Ledger
+from audiohelix.reviewing.recordings import warn_of_missing
 from audiohelix.run.edits import Edit
-from audiohelix.run.results import Run, Site
+from audiohelix.run.results import SITE_COLUMNS, Run, Site, site_rows
 from audiohelix.run.review import Verdicts
+from audiohelix.run.store import RUN, SITES
+from audiohelix.run.transitions import write_transitions
+from audiohelix.tables.write import spreadsheet_safe, write_table
 
 
-def review(run: Run | str | os.PathLike[str]) -> "Review":
+def review(run: Run | str | os.PathLike[str], *, audio: str | os.PathLike[str] | None = None) -> "Review":
     """Open the review of a run, to begin it or to go on with it.
+
+    Args:
+        run: A run, or its folder.
+        audio: The folder that holds the recordings, if they have moved. Only listening needs them.
 
     Raises:
         InputError: The run or its review cannot be read.
@@ -24,7 +36,7 @@ def review(run: Run | str | os.PathLike[str]) -> "Review":
         >>> review.reject_below(1, 0.6)
         >>> sites = review.run.to_dataframe()
     """
-    return Review(run.folder if isinstance(run, Run) else Path(run))
+    return Review(run.folder if isinstance(run, Run) else Path(run), Path(audio) if audio else None)
 
 
 class Review:
@@ -33,8 +45,8 @@ class Review:
     Motifs are given by their numbers, which never change. An edit that cannot be made raises `InputError`.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._ledger = Ledger(folder)
+    def __init__(self, folder: Path, audio: Path | None = None) -> None:
+        self._ledger = Ledger(folder, audio)
 
     def __repr__(self) -> str:
         return f"Review({str(self._ledger.folder)!r})"
@@ -96,6 +108,39 @@ class Review:
     def undo(self) -> str:
         """Take back the last edit, and say what it was: `review.undo()`."""
         return str(self._ledger.undo()[0])
+
+    def write_tables(self, output: str | os.PathLike[str]) -> Path:
+        """Write the reviewed `sites.csv` and `transitions.csv`, and return the first's path.
+
+        `output` is a new or empty folder, or that of earlier tables: `review.write_tables("reviewed")`.
+        """
+        folder, run = Path(output), self.run
+        if (folder / RUN).exists() or (folder / "report.html").exists():
+            raise InputError(f"The tables would replace the results in {folder}. Try {folder / 'reviewed'}.")
+        rows = (
+            [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row]
+            for row in site_rows(run)
+        )
+        with claim_output(folder) as claimed:
+            write_table(claimed.draft / SITES, SITE_COLUMNS, rows)
+            write_transitions(run, claimed.draft)
+        return folder / SITES
+
+    def serve(self, *, port: int = 0, browser: bool = True) -> None:
+        """Print the address of the review's page, and serve it until interrupted: `review.serve()`.
+
+        Args:
+            port: On this machine's loopback address. 0 is any that is free.
+            browser: Open the page.
+        """
+        from audiohelix.reviewing.server import serving
+
+        warn_of_missing(self._ledger.findings.recordings)
+        with serving(self._ledger, port) as address, suppress(KeyboardInterrupt):
+            print(f"Review at {address}\nEach edit is saved at once. Press Ctrl+C to end.", flush=True)
+            if browser:
+                webbrowser.open(address)
+            threading.Event().wait()
 
     def _add(self, **record: object) -> None:
         edit = Edit.parse(record)

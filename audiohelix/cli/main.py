@@ -18,6 +18,7 @@ COMMANDS = (
     "discover",
     "events",
     "scan",
+    "review",
     "evaluate",
     "export",
     "align",

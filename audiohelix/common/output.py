@@ -67,6 +67,23 @@ def hold_output(folder: Path) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def amend_output(folder: Path) -> Iterator[Path]:
+    """Within `hold_output`: a draft whose files join our results in `folder`, or replace them."""
+    earlier = read_manifest(folder / PUBLISHED)
+    shutil.rmtree(folder / DRAFT, ignore_errors=True)
+    (folder / DRAFT).mkdir()
+    try:
+        yield folder / DRAFT
+        coming = survey(folder / DRAFT)
+        _refuse_to_replace_theirs(folder, {name: earlier[name] for name in coming if name in earlier}, coming)
+        write_manifest(folder / PENDING, earlier | coming)
+        _move_into_place(folder, {}, coming)
+    finally:
+        if not (folder / PENDING).exists():
+            shutil.rmtree(folder / DRAFT, ignore_errors=True)
+
+
 def settle_output(folder: Path) -> None:
     """Call before reading results: it completes those that a killed command was moving into place."""
     if (folder / PENDING).exists():

@@ -1,26 +1,42 @@
 """Changes to a review. Each is made under the folder's lock, on top of what is on disk at that moment."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from audiohelix.common.errors import InputError
-from audiohelix.common.output import hold_output
+from audiohelix.common.output import amend_output, hold_output
+from audiohelix.report.run_page import can_follow_a_review, describe_verdicts, with_verdicts
+from audiohelix.report.run_report import REPORT, write_report
+from audiohelix.reviewing.recordings import locate_recordings
 from audiohelix.run import store
 from audiohelix.run.edits import Edit, findings_digest, write_edits
 from audiohelix.run.review import Verdicts, read_verdicts
 
+logger = logging.getLogger(__name__)
+
 
 class Ledger:
-    def __init__(self, folder: Path) -> None:
-        self.findings = store.load_run(folder)
+    def __init__(self, folder: Path, audio: Path | None = None) -> None:
+        self.findings = locate_recordings(store.load_run(folder), audio)
         self.folder = folder
         self._digest = findings_digest(self.findings)
         self._stamp = self._stamp_of_findings()
+        self._described: tuple[str, dict[str, Any]] = ("", {})
+        self._warned = False
         self.read()
 
     def read(self) -> Verdicts:
         return read_verdicts(self.findings, self._digest)
+
+    def describe(self, verdicts: Verdicts) -> dict[str, Any]:
+        """For the page. The last answer is kept, as the report and each tab ask for the same."""
+        described = self._described
+        if described[0] != revision(verdicts):
+            described = self._described = revision(verdicts), describe_verdicts(verdicts)
+        return described[1]
 
     def add(self, edit_for: Callable[[Verdicts], Edit]) -> Verdicts:
         with hold_output(self.folder):
@@ -49,6 +65,24 @@ class Ledger:
                 raise InputError(f"{self.folder} now holds other results. Open the review again.")
             self._stamp = stamp
         write_edits(self.folder, self._digest, verdicts.edits)
+        try:
+            self._update_report(verdicts)
+        except (InputError, OSError) as error:
+            if not self._warned:
+                logger.warning("The edit is saved, but %s does not show it. %s", REPORT, error)
+            self._warned = True
+
+    def _update_report(self, verdicts: Verdicts) -> None:
+        if not (self.folder / REPORT).exists():
+            return
+        page = (self.folder / REPORT).read_bytes()
+        with amend_output(self.folder) as draft:
+            if not can_follow_a_review(page):
+                if not all(recording.path.is_file() for recording in self.findings.recordings):
+                    raise InputError("It is from an older version, and writing it anew needs the recordings.")
+                write_report(self.findings, draft)
+                page = (draft / REPORT).read_bytes()
+            (draft / REPORT).write_bytes(with_verdicts(page, self.describe(verdicts)))
 
     def _stamp_of_findings(self) -> tuple[int, int]:
         status = (self.folder / store.RUN).stat()

@@ -1,0 +1,63 @@
+// Edits go to the server one after the other. Its answer is the whole review, with the edits of other tabs.
+const POLL_MILLISECONDS = 2000;
+let [queue, waiting] = [Promise.resolve(), 0];
+let saved = verdicts;
+
+async function ask(path, body) {
+  const request = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(path, request).catch(() => {
+    throw new Error("The review's command is no longer running. Start it again, and open the address that it prints.");
+  });
+  if (!response.ok) throw new Error(await response.text());
+  return response.status === 204 ? saved : response.json();
+}
+
+function tell(message) {
+  Object.assign(byId("review-error"), { textContent: message, hidden: !message });
+}
+
+function showSaved() {
+  followVerdicts(saved);
+  showView();
+}
+
+// `body` is called when its turn comes.
+function send(path, body) {
+  waiting++;
+  tell("");
+  showCommands();
+  queue = queue.then(async () => {
+    try {
+      saved = await ask(path, body());
+    } catch (error) {
+      tell(`Not saved. ${error.message}`);
+      saved = await ask("verdicts").catch(() => saved);
+    }
+    if (--waiting === 0) showSaved();
+  });
+}
+
+const edit = (record) => send("edits", () => record);
+const undo = () => send("undo", () => ({ revision: saved.revision }));
+
+function catchUp() {
+  if (document.hidden || waiting) return;
+  queue = queue.then(async () => {
+    const latest = await ask(`verdicts?since=${saved.revision}`).catch(() => saved);
+    if (latest === saved) return;
+    saved = latest;
+    if (!waiting) showSaved();
+  });
+}
+setInterval(catchUp, POLL_MILLISECONDS);
+addEventListener("focus", catchUp);
+addEventListener("beforeunload", (event) => waiting && event.preventDefault());
+
+// A picture or a sound that fails says nothing of why, so the reason is asked for.
+let explained = 0;
+document.addEventListener("error", async ({ target }) => {
+  if (!target.src?.includes("/sites/") || Date.now() < explained + 3000) return;
+  explained = Date.now();
+  const response = await fetch(target.src).catch(() => null);
+  if (!response?.ok) tell(response ? await response.text() : "The review's command is no longer running.");
+}, true);

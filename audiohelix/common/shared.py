@@ -11,11 +11,14 @@ from typing import Any, Self
 
 import numpy as np
 
-_LARGE_BYTES = 1 << 26
+_LARGE_BYTES = 1 << 28
+_PLACES_AT_ONCE = 4096
+"""Reading at one place brings some 64 kB into the process's memory."""
 
 fetcher: ContextVar["Callable[[SharedFile], Path] | None"] = ContextVar("fetcher", default=None)
 """Set around a task on another machine. It gives the file, or a copy where the machine does not see it."""
 _large_maps: "weakref.WeakValueDictionary[int, mmap.mmap]" = weakref.WeakValueDictionary()
+_places_read = 0
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,20 @@ class SharedArray:
             self._opened.append(self._open())
         return self._opened[0]
 
+    def take(self, rows: np.ndarray) -> np.ndarray:
+        """A copy of `array[rows]`, for rows from all over. One beyond an end gives the row at that end."""
+        global _places_read
+        if self.file.stamp[0] <= _LARGE_BYTES:
+            return self.array.take(rows, axis=0, mode="clip")
+        taken = np.empty((*rows.shape, *self.shape[1:]), self.dtype)
+        for at in range(0, len(rows), _PLACES_AT_ONCE):
+            part = slice(at, at + _PLACES_AT_ONCE)
+            self.array.take(rows[part], axis=0, out=taken[part], mode="clip")
+            _places_read += len(rows[part])
+            if _places_read >= _PLACES_AT_ONCE:
+                release_pages()
+        return taken
+
     def rows(self, start: int, end: int) -> "SharedArray":
         """A handle to `array[start:end]`."""
         start, end, _ = slice(start, end).indices(len(self))
@@ -85,6 +102,8 @@ class SharedArray:
 
 def release_pages() -> None:
     """Hand what was read of large arrays back to the system's cache, or a process would grow to hold them."""
+    global _places_read
+    _places_read = 0
     for reference in _large_maps.valuerefs():
         if (mapped := reference()) is not None:
             mapped.madvise(mmap.MADV_DONTNEED)

@@ -4,9 +4,9 @@ A job is one call of a binary, and a task one call of a function of ours.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol, Self, TypeVar, runtime_checkable
@@ -161,7 +161,8 @@ class Runner:
         ahead: Callable[[], int],
     ) -> Iterator[Any]:
         work = partial(self._task_result, label, function, seal(function), keep)
-        return self._relayed(_in_order(self._task_threads, work, items, label, ahead))
+        # If its reader fails, a stream is left half-way, with its progress bar.
+        return self._relayed(self.hold(closing(_in_order(self._task_threads, work, items, label, ahead))))
 
     def _relayed(self, outcomes: Iterable[tuple[Result, Warnings]]) -> Iterator[Result]:
         for result, warnings in outcomes:
@@ -186,7 +187,7 @@ def _in_order(
     items: Sequence[Item],
     label: str,
     ahead: Callable[[], int],
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """With at most `ahead()` items under way or waiting to be taken. Any one's error is raised at once."""
     if not items:
         return

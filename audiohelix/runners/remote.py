@@ -37,6 +37,7 @@ class _Delivery:
 
 _awaited: dict[str, _Delivery] = {}
 _used_folders: set[Path] = set()
+_uncounted_bytes = 0
 
 
 def require_code(digest: str) -> None:
@@ -99,8 +100,7 @@ def _local(worker: Worker, run: str, abandoned: Callable[[], bool], file: Shared
         _require_wanted(abandoned)
         with suppress(Timeout), FileLock(copy.parent.with_suffix(".lock"), timeout=_CHECK_SECONDS):
             if not copy.exists():
-                room = COPIES_BYTES - file.stamp[0]
-                drop_longest_unused(_copies(worker).glob("*/*/*"), room, _is_recent)
+                _make_room(worker, file.stamp[0])
                 _fetch(worker, run, abandoned, file, copy)
     return copy
 
@@ -119,6 +119,15 @@ def _fetch(worker: Worker, run: str, abandoned: Callable[[], bool], file: Shared
             raise ToolError(
                 f"{file.path} could not be sent to the worker at {worker.address}: {delivery.fault}"
             )
+
+
+def _make_room(worker: Worker, size: int) -> None:
+    """Only now and then: counting the copies for each of many short clips would take longer than sending."""
+    global _uncounted_bytes
+    _uncounted_bytes += size
+    if _uncounted_bytes > COPIES_BYTES / 100:
+        _uncounted_bytes = 0
+        drop_longest_unused(_copies(worker).glob("*/*/*"), COPIES_BYTES - size, _is_recent)
 
 
 def _is_recent(_: Path, used: float) -> bool:

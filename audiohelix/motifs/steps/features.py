@@ -21,6 +21,8 @@ from audiohelix.runners.base import Runner
 
 BLOCK = 1 << 14
 
+_FRAMES_AT_ONCE = 1 << 12  # With more, each step's result would be fresh memory, which is a third slower.
+
 
 @dataclass(frozen=True)
 class Features:
@@ -69,13 +71,13 @@ class Library:
         """Places x `length` x features. Frames beyond the ends of a recording are zero."""
         rows = (self.offsets[files] + starts)[:, None] + np.arange(length)
         outside = (rows < self.offsets[files, None]) | (rows >= self.offsets[files + 1, None])
-        patches = self.frames.take(rows, axis=0, mode="clip")
+        patches = self.table.take(rows)
         patches[outside] = 0
         return patches.astype(np.float32)
 
     def sample(self, most: int) -> np.ndarray:
         """At most that many frames, evenly spread."""
-        return np.array(self.frames[:: -(-len(self.frames) // most)])
+        return self.table.take(np.arange(0, len(self.table), max(1, -(-len(self.table) // most))))
 
     def seconds(self, file: int, start: float, end: float) -> tuple[float, float]:
         """The times of a span of frames, within the recording and to a tenth of a millisecond."""
@@ -96,8 +98,8 @@ def read_library(
 
 def build_library(audio: Audio, analysis: Analysis, features: str, runner: Runner) -> Library:
     spectra = audio.spectra[analysis]
-    blocks = [(each, start) for each in spectra for start in range(0, each.frame_count, BLOCK)]
-    tasks = batches(blocks, lambda block: min(BLOCK, block[0].frame_count - block[1]), BLOCK // 2)
+    blocks = [(each, start) for each in spectra for start in range(0, each.frame_count, _FRAMES_AT_ONCE)]
+    tasks = batches(blocks, lambda block: min(_FRAMES_AT_ONCE, block[0].frame_count - block[1]), BLOCK)
     table = runner.share(runner.stream(partial(_rows, features), tasks, "Computing features"))
     offsets = np.cumsum([0, *(each.frame_count for each in spectra)])
     return Library(audio.source, audio.recordings, audio.skipped, analysis, features, spectra, table, offsets)
@@ -107,6 +109,6 @@ def _rows(name: str, blocks: Sequence[tuple[Spectra, int]]) -> np.ndarray:
     features, rows = FEATURES[name], []
     for spectra, start in blocks:
         lead = min(start, features.context)
-        levels = spectra.read(start - lead, start + BLOCK + features.context)
-        rows.append(features.compute(levels, spectra.peak)[lead : lead + BLOCK])
+        levels = spectra.read(start - lead, start + _FRAMES_AT_ONCE + features.context)
+        rows.append(features.compute(levels, spectra.peak)[lead : lead + _FRAMES_AT_ONCE])
     return np.concatenate(rows)

@@ -7,9 +7,11 @@ x-image: &image
   build:
     context: .
     dockerfile: docker/Dockerfile
-    network: host
+    # Set this to `host` where package mirrors can be reached only from the host. Some builders refuse it.
+    network: ${AUDIOHELIX_BUILD_NETWORK:-default}
     args:
       DASK_VERSION: ${DASK_VERSION:-}
+      PINS: ${AUDIOHELIX_PINS:-}
 
 x-node: &node
   <<: *image

@@ -10,7 +10,7 @@ from audiohelix.cli import options
 @click.command("doctor", epilog="Example: audiohelix doctor")
 @options.common
 def command() -> None:
-    """Say which binaries are found, and what mends the rest.
+    """Try MEME and SEG on a tiny search, and say what mends a fault.
 
     Exits 1 if MEME cannot run yet, neither here nor in Docker.
     """

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from audiohelix.cli import options
+from audiohelix.common.errors import ToolError
 
 
 @click.command("setup", epilog="Example: audiohelix setup")
@@ -23,16 +24,21 @@ def command(in_docker: bool, force: bool, archive: Path | None) -> None:
     This needs a C compiler and make, but no root, and takes a minute or two.
     MEME is free for non-profit use only.
     """
-    if in_docker and archive:
-        raise click.UsageError("--archive does not go with --docker: the image downloads its own.")
+    from audiohelix.suite import binaries, recipe, sources
+
+    if archive:
+        sources.verify_archive(archive)
     if in_docker:
-        from audiohelix.runners import image
+        from audiohelix.runners import engine, image
 
-        client = image.connect()
+        client = engine.connect()
         if force or not image.has_image(client):
-            image.build_image(client)
+            image.build_image(client, archive)
         click.echo(f"MEME and SEG are ready in the image {image.IMAGE}")
-    else:
-        from audiohelix.suite import recipe
-
-        click.echo(f"MEME and SEG are ready in {recipe.install(archive, force)}")
+        return
+    folder = binaries.built_folder()
+    try:
+        recipe.install(archive, force)
+    except ToolError as error:
+        raise ToolError(f"{error}\nOr, if you have Docker: audiohelix setup --docker") from None
+    click.echo(f"MEME and SEG are ready in {folder}")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from audiohelix.common.errors import InputError, ToolError
 from audiohelix.suite.jobs import Job, JobResult
+from audiohelix.suite.meme import MEME_XML
 
 TRIES = 2
 TIME_LIMIT_VARIABLE = "AUDIOHELIX_JOB_TIMEOUT"
@@ -46,12 +47,15 @@ def _fault(job: Job, attempt: Attempt) -> str | None:
         return f"was stopped after {job.time_limit:g} s (set {TIME_LIMIT_VARIABLE} to allow more)"
     if attempt.status < 0:
         return f"crashed ({signal.strsignal(-attempt.status)})"
-    if attempt.status:
+    xml = attempt.result.files.get(MEME_XML)
+    xml_is_whole = xml is not None and xml.rstrip().endswith(b"</MEME>")
+    # MEME writes its XML once the search is over. A user's own then exits 1 if it cannot make its web page.
+    if attempt.status and not (attempt.status == 1 and xml_is_whole):
         return f"exited with status {attempt.status}"
     for name in job.outputs:
         if not attempt.result.files.get(name):
             return f"wrote no {name}"
     # On a full disk MEME exits 0 and leaves its file cut off, which must not be stored as a result.
-    if not attempt.result.files.get("meme.xml", b"</MEME>").rstrip().endswith(b"</MEME>"):
+    if xml is not None and not xml_is_whole:
         return "left its meme.xml unfinished (is the disk for temporary files full?)"
     return None

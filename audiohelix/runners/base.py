@@ -127,11 +127,6 @@ class Runner:
     def __enter__(self) -> Self:
         return self
 
-    def close(self) -> None:
-        import sys
-
-        self.__exit__(*sys.exc_info())
-
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
         for threads in (self._job_threads, self._task_threads):
             threads.shutdown(wait=False, cancel_futures=True)

@@ -34,7 +34,7 @@ def open_runner(name: str | None, scheduler: str | None, store: Path) -> Iterato
     with ExitStack() as cleanup:
         backend = _open_backend(name, scheduler, cleanup)
         cleanup.callback(backend.stop)
-        yield cleanup.enter_context(closing(Runner(name, backend, jobs)))
+        yield cleanup.enter_context(Runner(name, backend, jobs))
     jobs.drop_unused()
 
 
@@ -57,19 +57,24 @@ def _prepare_default() -> str:
 
     from audiohelix.suite import recipe
 
-    obstacle = recipe.obstacle()
+    obstacle, failure = recipe.obstacle(), None
     if not obstacle:
         logger.warning("Building MEME, as `audiohelix setup` does. This takes a minute or two, once.")
-        recipe.install()
-        return "local"
+        try:
+            recipe.install()
+            return "local"
+        except ToolError as error:
+            failure = error
 
-    from audiohelix.runners import image
+    from audiohelix.runners import engine
 
     try:
-        image.connect().close()
+        engine.connect().close()
     except ToolError as error:
         raise ToolError(
-            f"These binaries are missing: {', '.join(missing)}. {obstacle}\n"
+            f"These binaries are missing: {', '.join(missing)}.\n{obstacle or failure}\n"
             f"Then run `audiohelix setup`. Docker would do as well: {error}"
         ) from None
+    if failure:
+        logger.warning("%s\nMEME runs in Docker instead. `--runner docker` goes straight there.", failure)
     return "docker"

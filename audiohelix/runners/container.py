@@ -16,7 +16,7 @@ from docker.errors import DockerException
 from docker.utils.socket import consume_socket_output, demux_adaptor, frames_iter
 
 from audiohelix.common.errors import ToolError
-from audiohelix.runners import image
+from audiohelix.runners import engine, image
 from audiohelix.runners.attempts import Attempt, run_with_retry
 from audiohelix.suite.binaries import Toolset
 from audiohelix.suite.jobs import Job, JobResult
@@ -38,10 +38,10 @@ SIGNALLED = 128
 class DockerBackend:
     def __init__(self) -> None:
         with ExitStack() as cleanup:
-            self._client = cleanup.enter_context(closing(image.connect()))
+            self._client = cleanup.enter_context(closing(engine.connect()))
             if not image.has_image(self._client):
                 image.build_image(self._client)
-            with image.engine_errors(f"starting {image.IMAGE}"):
+            with engine.engine_errors(f"starting {image.IMAGE}"):
                 self._start(cleanup)
                 # One more than the cores, which would otherwise idle while the engine starts a job.
                 self.slots = self._client.info()["NCPU"] + 1
@@ -55,7 +55,7 @@ class DockerBackend:
             self._cleanup = cleanup.pop_all()
 
     def run(self, job: Job) -> tuple[JobResult, Toolset]:
-        with image.engine_errors(f"running the job '{job.name}'"):
+        with engine.engine_errors(f"running the job '{job.name}'"):
             return run_with_retry(job, lambda: self._attempt(job)), self.toolsets[0]
 
     def stop(self) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -12,7 +13,7 @@ from pathlib import Path
 from audiohelix.common.errors import ToolError
 from audiohelix.common.storage import cache_folder
 
-TOOLS = ("meme", "fimo", "tomtom", "fasta-get-markov", "seg")
+TOOLS = ("meme", "fimo", "fasta-get-markov", "seg")
 RECIPE = 1
 OUR_MAX_LETTERS = 62
 STOCK_MAX_LETTERS = 27
@@ -31,7 +32,12 @@ class Toolset:
 
 
 def built_folder() -> Path:
-    return cache_folder().absolute() / f"meme-5.4.1-r{RECIPE}-{os.uname().machine}"
+    if platform.system() == "Windows":
+        raise ToolError(
+            "MEME does not run on Windows itself. Use WSL: run `wsl --install` in PowerShell, "
+            "and install AudioHelix in the Linux that it gives you."
+        )
+    return cache_folder().absolute() / f"meme-5.4.1-r{RECIPE}-{platform.machine()}"
 
 
 def is_built() -> bool:

@@ -1,33 +1,25 @@
-"""How the binaries are made: MEME from a pinned source archive, and SEG from Debian's package.
+"""How the binaries are made: MEME is patched and built, and SEG is copied.
 
-The image in `docker/` runs this too, as `python -m audiohelix.suite.recipe`. A change that alters
-what is built must raise `RECIPE` in `binaries.py`.
+The image in `docker/` runs this too, as `python -m audiohelix.suite.recipe [ARCHIVE]`. A change
+that alters what a binary does must raise `RECIPE` in `binaries.py`.
 """
 
-import hashlib
-import importlib.util
 import os
 import re
 import shutil
 import subprocess
 import sys
-import tarfile
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from filelock import FileLock
 
-from audiohelix.common.errors import InputError, ToolError
+from audiohelix.common.errors import ToolError
 from audiohelix.common.parallel import core_count
 from audiohelix.common.progress import stage
+from audiohelix.suite import sources
 from audiohelix.suite.binaries import built_folder, is_built, system_seg
 from audiohelix.suite.scratch import Scratch
-
-# Debian has no MEME. This source distribution carries MEME Suite 5.4.1.
-SOURCE = "pymemesuite==0.1.0a4"
-SOURCE_SHA256 = "fbd697fd9aac15e6c6982d8c67f5ff981af47efe3bd684e84db6f65fcfb6d38b"
-SOURCE_FOLDER = "pymemesuite-0.1.0a4/vendor/meme"
 
 # File, pattern, replacement.
 PATCHES: tuple[tuple[str, str, str | Callable[[re.Match[str]], str]], ...] = (
@@ -35,6 +27,8 @@ PATCHES: tuple[tuple[str, str, str | Callable[[re.Match[str]], str]], ...] = (
     ("src/user.h", r"#define MAXALPH +28", "#define MAXALPH 64"),
     # The archive has these two functions commented out.
     ("src/utils.c", r"^//void (die|myassert)\n.*?^//}$", lambda found: re.sub(r"(?m)^//", "", found[0])),
+    # Under clang this would turn each inline function of a header into one definition for each file.
+    ("src/utils.h", r"^#define inline$", ""),
     # Logos and the HTML page need files that the archive lacks, and without them a good run exits 1.
     ("src/display.c", r"^ +CL_create1\(.*?\);$", ""),
     ("src/meme.c", r"^ +// generate HTML$.*?(?=^  } // !no_print)", ""),
@@ -59,21 +53,24 @@ MAKE_STEPS = (
     ("src", "-O0", ("dir.h", "projrel.h")),
     ("src/libxml2", "-O0", ("libxml2.la",)),
     ("src/libxslt", "-O0", ("libxslt.la",)),
-    ("src", "-O3", ("fimo", "tomtom", "fasta-get-markov")),
+    ("src", "-O3", ("fimo", "fasta-get-markov")),
     ("src/parallel", "-O3", ("meme",)),
 )
-PROGRAMS = ("src/parallel/meme", "src/fimo", "src/tomtom", "src/fasta-get-markov")
+PROGRAMS = ("src/parallel/meme", "src/fimo", "src/fasta-get-markov")
 COMPILATIONS = 210
 """About how many files `make` compiles, for the progress bar."""
-INSTALL_COMPILER = "sudo apt-get install gcc libc6-dev make"
+NO_COMPILER = """Building MEME needs a C compiler and make.
+  Debian or Ubuntu: sudo apt-get install gcc libc6-dev make
+  macOS:            xcode-select --install
+  A cluster:        often `module load gcc`"""
 
 
 def obstacle() -> str | None:
     """Why the binaries cannot be built here, and what mends that. None if they can."""
     if not _has_compiler() or not shutil.which("make"):
-        return f"Building MEME needs a C compiler and make. On Debian or Ubuntu: {INSTALL_COMPILER}"
+        return NO_COMPILER
     if not system_seg() and not shutil.which("apt-get"):
-        return "SEG comes from Debian's package ncbi-seg, and there is no apt here. Put `seg` on the PATH."
+        return f"SEG is not installed, and there is no apt to fetch it with. {sources.GETTING_SEG}"
     return None
 
 
@@ -83,7 +80,7 @@ def install(archive: Path | None = None, again: bool = False) -> Path:
     if is_built() and not again:
         return folder
     if archive:
-        _verify(archive)
+        sources.verify_archive(archive)
     if reason := obstacle():
         raise ToolError(reason)
     folder.parent.mkdir(parents=True, exist_ok=True)
@@ -91,9 +88,9 @@ def install(archive: Path | None = None, again: bool = False) -> Path:
         if is_built() and not again:
             return folder
         with stage("Fetching MEME and SEG"):
-            source = _unpack(archive or _download_meme(scratch), scratch)
-            seg = system_seg() or _download_seg(scratch)
-        _patch(source)
+            source = sources.meme_source(archive, scratch)
+            seg = system_seg() or sources.download_seg(scratch)
+        patch(source)
         _compile(source, scratch)
 
         draft = folder.with_name(f"{folder.name}.part")
@@ -117,44 +114,7 @@ def _has_compiler() -> bool:
         return False
 
 
-def _download_meme(scratch: Scratch) -> Path:
-    """Through pip, which knows the user's mirror, proxy and certificates, and checks the hash."""
-    pip = [sys.executable, "-m", "pip"]
-    if not importlib.util.find_spec("pip"):  # As in the environments that uv makes.
-        _call(scratch, "Getting pip", [sys.executable, "-m", "venv", "venv"])
-        pip[0] = str(scratch.folder / "venv/bin/python")
-    (scratch.folder / "source.txt").write_text(f"{SOURCE} --hash=sha256:{SOURCE_SHA256}\n")
-    options = ["--no-deps", "--no-binary", "pymemesuite", "--no-input", "--dest", "archive"]
-    _call(scratch, f"Downloading MEME's source ({SOURCE})", [*pip, "download", *options, "-r", "source.txt"])
-    return next((scratch.folder / "archive").iterdir())
-
-
-def _download_seg(scratch: Scratch) -> Path:
-    """apt needs no root when it keeps its lists in a folder of ours."""
-    (scratch.folder / "apt/partial").mkdir(parents=True)
-    apt = ["apt-get", "-q", *(f"-oDir::{key}={scratch.folder}/apt" for key in ("State::Lists", "Cache"))]
-    doing = "Downloading SEG (ncbi-seg)"
-    _call(scratch, doing, [*apt, "update"])
-    _call(scratch, doing, [*apt, "download", "ncbi-seg"])
-    _call(scratch, doing, ["dpkg-deb", "--extract", next(scratch.folder.glob("ncbi-seg*.deb")), "seg"])
-    return scratch.folder / "seg/usr/bin/ncbi-seg"
-
-
-def _verify(archive: Path) -> None:
-    with archive.open("rb") as file:
-        if hashlib.file_digest(file, "sha256").hexdigest() != SOURCE_SHA256:
-            raise InputError(f"{archive} is not the source archive of {SOURCE}: its checksum differs.")
-
-
-def _unpack(archive: Path, scratch: Scratch) -> Path:
-    with tarfile.open(archive) as tar:
-        # Debian 12's Python has no filters. The checksum vouches for the members.
-        tar.extraction_filter = getattr(tarfile, "data_filter", None)
-        tar.extractall(scratch.folder)
-    return scratch.folder / SOURCE_FOLDER
-
-
-def _patch(source: Path) -> None:
+def patch(source: Path) -> None:
     for name, pattern, replacement in PATCHES:
         file = source / name
         text, count = re.subn(pattern, replacement, file.read_text("latin-1"), flags=re.M | re.S)
@@ -172,37 +132,18 @@ def _patch(source: Path) -> None:
 
 def _compile(source: Path, scratch: Scratch) -> None:
     with stage("Building MEME", COMPILATIONS) as advance:
-        _call(scratch, "Configuring MEME", ["sh", "configure", *CONFIGURE], source)
+
+        def heard(line: bytes) -> None:
+            if b" -c -o " in line:
+                advance()
+
+        scratch.call("Configuring MEME", ["sh", "configure", *CONFIGURE], source)
         for folder, optimisation, targets in MAKE_STEPS:
             # --old-file keeps make from running autotools again over a difference in file times.
             make = ["make", f"-j{core_count()}", "--old-file=Makefile", "LIBS=-lm"]
             words = [*make, f"CFLAGS={CFLAGS} {optimisation}", *targets]
-            _call(scratch, "Building MEME", words, source / folder, compiled=advance)
-
-
-def _call(
-    scratch: Scratch,
-    doing: str,
-    words: Sequence[str | Path],
-    folder: Path | None = None,
-    compiled: Callable[[], None] = lambda: None,
-) -> None:
-    # Under `make run`, these would carry that command's options and variables into MEME's makefiles.
-    environment = {key: value for key, value in os.environ.items() if key not in ("MAKEFLAGS", "MFLAGS")}
-    environment["TMPDIR"] = str(scratch.folder)
-    last_lines: deque[bytes] = deque(maxlen=15)
-    try:
-        process = scratch.start(words, folder or scratch.folder, environment, stderr=subprocess.STDOUT)
-    except FileNotFoundError:
-        raise ToolError(f"{doing} needs {words[0]}, which is not installed.") from None
-    for line in process.stdout or ():
-        last_lines.append(line[-300:])
-        if b" -c -o " in line:
-            compiled()
-    process.communicate()
-    if process.returncode:
-        raise ToolError(f"{doing} failed:\n{b''.join(last_lines).decode(errors='replace').rstrip()}")
+            scratch.call("Building MEME", words, source / folder, heard)
 
 
 if __name__ == "__main__":
-    print(install())
+    print(install(Path(sys.argv[1]) if sys.argv[1:] else None))

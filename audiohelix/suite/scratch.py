@@ -1,10 +1,12 @@
 """A temporary folder and the processes that work in it. Neither outlives us, even after `kill -9`."""
 
+import os
 import shutil
 import subprocess
 import tempfile
 import threading
-from collections.abc import Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -46,6 +48,29 @@ class Scratch:
                 stderr=stderr,
                 process_group=self._keeper.pid,
             )
+
+    def call(
+        self,
+        doing: str,
+        words: Sequence[str | Path],
+        folder: Path | None = None,
+        heard: Callable[[bytes], None] = lambda line: None,
+    ) -> None:
+        """Run a command to its end. If it fails, the error has the last lines that it wrote."""
+        # Under `make run`, these would carry that command's options and variables into MEME's makefiles.
+        environment = {key: value for key, value in os.environ.items() if key not in ("MAKEFLAGS", "MFLAGS")}
+        environment["TMPDIR"] = str(self.folder)
+        last_lines: deque[bytes] = deque(maxlen=15)
+        try:
+            process = self.start(words, folder or self.folder, environment, stderr=subprocess.STDOUT)
+        except FileNotFoundError:
+            raise ToolError(f"{doing} needs {words[0]}, which is not installed.") from None
+        for line in process.stdout or ():
+            last_lines.append(line[-300:])
+            heard(line)
+        process.communicate()
+        if process.returncode:
+            raise ToolError(f"{doing} failed:\n{b''.join(last_lines).decode(errors='replace').rstrip()}")
 
     def close(self) -> None:
         with self._starting:

@@ -8,7 +8,7 @@ import pytest
 from tests.runners.clusters import Cluster
 from tests.runners.processes import PATIENCE, REPOSITORY
 from tests.sounds import plant_library
-from tests.suite.fixtures import bare_machine, run  # noqa: F401
+from tests.suite.fixtures import archive, bare_machine, empty_index, run  # noqa: F401
 
 
 @pytest.fixture(autouse=True)
@@ -35,8 +35,9 @@ def engine(monkeypatch):
     monkeypatch.setenv("DOCKER_HOST", host)
 
     from audiohelix.runners import image
+    from audiohelix.runners.engine import connect
 
-    with closing(image.connect()) as client:
+    with closing(connect()) as client:
         if not image.has_image(client):
             image.build_image(client)
         yield client

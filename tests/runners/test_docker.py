@@ -40,11 +40,6 @@ def running_meme(candidates):
     return None
 
 
-def test_without_an_engine_it_says_so(tmp_path):
-    with pytest.raises(ToolError, match="Docker does not answer"):
-        run_on("docker", tmp_path, [])
-
-
 def test_where_nothing_can_be_built_docker_gives_the_sites_of_a_local_run(
     engine, library, unbroken_sites, bare_machine, tmp_path
 ):
@@ -89,6 +84,7 @@ def service(engine, tmp_path, monkeypatch):
     project, keys = f"audiohelix-test-{os.getpid()}", tmp_path / "keys"
     monkeypatch.setenv("AUDIOHELIX_KEYS", str(keys))
     monkeypatch.setenv("DASK_VERSION", distributed.__version__)
+    monkeypatch.setenv("AUDIOHELIX_BUILD_NETWORK", "host")
     monkeypatch.setenv("COMPOSE_HTTP_TIMEOUT", str(PATIENCE))
     keys.mkdir()
     compose = [

@@ -1,1 +1,1 @@
-from tests.suite.fixtures import bare_machine, run  # noqa: F401
+from tests.suite.fixtures import archive, bare_machine, empty_index, run  # noqa: F401

@@ -1,12 +1,13 @@
 """Fixtures for the tests of the binaries and of the runners."""
 
+import os
 import signal
 import socket
 
 import pytest
 
 from audiohelix.runners.choose import open_runner
-from audiohelix.suite import recipe
+from audiohelix.suite import recipe, sources
 
 # A shell's background job ignores Ctrl-C, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -21,6 +22,23 @@ def free_port():
 @pytest.fixture(scope="session", autouse=True)
 def built():
     return recipe.install()
+
+
+@pytest.fixture(scope="session")
+def archive(tmp_path_factory):
+    """MEME's source, fetched as `setup` fetches it."""
+    return sources.download_archive(tmp_path_factory.mktemp("archive"))
+
+
+@pytest.fixture
+def empty_index(monkeypatch, tmp_path):
+    """pip is set to this folder, and to nothing else."""
+    for name in list(os.environ):
+        if name.startswith(("PIP_", "UV_")) or name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("PIP_INDEX_URL", (tmp_path / "index").as_uri())
+    return tmp_path / "index"
 
 
 @pytest.fixture(autouse=True)

@@ -12,8 +12,12 @@ from click.testing import CliRunner
 from audiohelix.cli.main import main
 from audiohelix.common.errors import ToolError
 from audiohelix.runners.choose import open_runner
+from audiohelix.suite import recipe, sources
+from audiohelix.suite.alphabet import LETTERS
 from audiohelix.suite.binaries import TOOLS, built_folder
-from tests.runners.processes import all_gone, wait_for
+from audiohelix.suite.scratch import Scratch
+from tests.runners.processes import REPOSITORY, all_gone, wait_for
+from tests.suite.letters import planted, search
 
 
 def audiohelix(*words):
@@ -65,18 +69,94 @@ def test_a_meme_that_we_did_not_build_gets_27_letters(built, bare_machine, tmp_p
         assert (runner.name, runner.max_letters) == ("local", 27)
 
 
-def test_another_archive_is_refused(bare_machine, tmp_path):
+def own_meme(built, folder, tool, script):
+    """A user's own binaries. `tool` is the real one behind a script, as conda's packages often have it."""
+    shutil.copytree(built, folder, dirs_exist_ok=True)
+    head = f'#!/bin/sh\nreal={built / tool}\n[ "$1" != -version ] || exec "$real" -version\n'
+    (folder / tool).write_text(head + script)
+
+
+def test_a_meme_that_fails_only_at_its_web_page_is_good(built, bare_machine, tmp_path):
+    own_meme(built, bare_machine, "meme", '"$real" "$@"; echo could not find meme_xml_to_html >&2; exit 1')
+    status, said = audiohelix("doctor")
+    assert (status, "Ready. A trial search" in said, "27 letters" in said) == (0, True, True)
+    with open_runner(None, None, tmp_path) as runner:
+        (result,) = runner.run([search(planted("KBSEQHAN", LETTERS[:20]), LETTERS[:20], max_width=8)], "")
+    assert b"KBSEQHAN" in result.files["meme.xml"]
+
+
+@pytest.mark.parametrize(
+    ("tool", "script", "complaint"),
+    [
+        ("meme", '"$real" "$@"; /bin/sed -i.old 50q meme.xml; exit 1', "meme exited with status 1"),
+        ("meme", '"$real" "$@"; exit 2', "meme exited with status 2"),
+        ("fimo", "echo no such library >&2; exit 127", "no such library"),
+        ("seg", "echo another program of that name", "seg runs, but gives a wrong answer"),
+    ],
+)
+def test_doctor_sees_through_a_binary_that_only_starts(built, bare_machine, tool, script, complaint):
+    own_meme(built, bare_machine, tool, script)
+    status, said = audiohelix("doctor")
+    assert status == 1
+    assert complaint in said and said.endswith("audiohelix setup\n")
+
+
+@pytest.mark.parametrize("words", [["doctor"], ["setup"], ["discover", "data/demo", "-o", "{out}"]])
+def test_windows_is_told_to_use_wsl(monkeypatch, tmp_path, words):
+    monkeypatch.chdir(REPOSITORY)
+    monkeypatch.setattr("platform.system", lambda: "Windows")
+    monkeypatch.delattr("os.uname")
+    status, said = audiohelix(*(word.format(out=tmp_path / "out") for word in words))
+    assert status == 1
+    assert "Use WSL" in said
+
+
+def test_without_apt_it_says_where_to_get_seg(bare_machine, monkeypatch):
+    monkeypatch.setattr("audiohelix.suite.recipe._has_compiler", lambda: True)
+    (bare_machine / "make").touch(0o755)
+    status, said = audiohelix("setup")
+    assert status == 1
+    assert "ncbi.nih.gov/pub/seg" in said and "audiohelix setup --docker" in said
+
+
+@pytest.mark.parametrize("where", [[], ["--docker"]])
+def test_another_archive_is_refused(bare_machine, tmp_path, where):
     (tmp_path / "other.tar.gz").write_bytes(b"other")
-    status, said = audiohelix("setup", "--archive", str(tmp_path / "other.tar.gz"))
+    status, said = audiohelix("setup", *where, "--archive", str(tmp_path / "other.tar.gz"))
     assert status == 1
     assert "other.tar.gz" in said and "checksum" in said
 
 
-def test_a_killed_setup_leaves_no_process_and_nothing_that_looks_built(monkeypatch, tmp_path):
+def test_a_failed_download_says_how_to_go_on(monkeypatch, tmp_path, empty_index):
+    monkeypatch.setenv("AUDIOHELIX_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr("audiohelix.suite.recipe.obstacle", lambda: None)
+    with (
+        pytest.raises(ToolError, match=r"(?s)could not be downloaded.*--archive.*Docker would do as well"),
+        open_runner(None, None, tmp_path),
+    ):
+        pass
+
+
+@pytest.mark.skipif(not shutil.which("clang"), reason="clang is not installed")
+def test_clang_links_two_files_that_use_the_random_numbers(archive):
+    with Scratch() as scratch:
+        source = sources.meme_source(archive, scratch)
+        recipe.patch(source)
+        for name, function in [("one", "main"), ("other", "other")]:
+            text = f'#include "utils.h"\n#include "mtwist.h"\nint {function}() {{ return mt_llrand(); }}\n'
+            (source / f"src/{name}.c").write_text(text)
+        (source / "src/config.h").write_text("#define HAVE_ISNAN 1\n#define HAVE_ISINF 1\n")
+        words = ["clang", *recipe.CFLAGS.split(), "one.c", "other.c", "mtwist.c", "-o", "linked"]
+        scratch.call("Linking", words, source / "src")
+        assert (source / "src/linked").exists()
+
+
+def test_a_killed_setup_leaves_no_process_and_nothing_that_looks_built(monkeypatch, tmp_path, archive, built):
     monkeypatch.setenv("AUDIOHELIX_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    with subprocess.Popen([sys.executable, "-m", "audiohelix", "setup"]) as setup:
-        wait_for(lambda: any(tmp_path.glob("audiohelix-*/source.txt")))
+    monkeypatch.setenv("PATH", str(built), prepend=":")
+    with subprocess.Popen([sys.executable, "-m", "audiohelix", "setup", "--archive", archive]) as setup:
+        wait_for(lambda: any(tmp_path.glob("audiohelix-*/*/vendor/meme/config.log")))
         children = wait_for(lambda: len(found := psutil.Process(setup.pid).children()) > 1 and found)
         setup.send_signal(signal.SIGKILL)
     wait_for(lambda: all_gone(children) and not any(tmp_path.glob("audiohelix-*")))

@@ -8,7 +8,6 @@ import pytest
 from audiohelix.common.errors import ToolError
 from audiohelix.suite.alphabet import LETTERS, MASK, alphabet_file
 from audiohelix.suite.fimo import fimo_job, parse_matches
-from audiohelix.suite.jobs import Job
 from audiohelix.suite.markov import background_of, letter_frequencies, markov_job
 from audiohelix.suite.meme import MEME_XML
 from audiohelix.suite.meme_xml import parse_meme_xml
@@ -78,16 +77,6 @@ def test_fimo_finds_each_motif_where_it_is(run):
     assert [match[:4] for match in matches] == [("1", "s0", 0, 10), ("1", "s2", 50, 60), ("2", "s0", 17, 32)]
     assert matches[0].p_value == pytest.approx(62.0**-10, rel=0.05, abs=0)
     assert parse_matches(run(fimo_job("scan", motifs, as_fasta([noise(4, 99)]), 1e-12))) == []
-
-
-def test_tomtom_reads_our_motif_format(run):
-    records = [MotifRecord(f"m{seed}", pwm_of(noise(seed, 8)) + 0.001) for seed in range(12)]
-    files = {
-        "all": motif_file(records, LETTERS, [1] * 62),
-        "one": motif_file(records[3:4], LETTERS, [1] * 62),
-    }
-    table = run(Job("compare", "tomtom", ("-text", "one", "all"), files)).stdout.decode()
-    assert table.splitlines()[1].split("\t")[:3] == ["m3", "m3", "0"]
 
 
 @pytest.mark.parametrize("seed", range(5))

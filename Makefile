@@ -1,10 +1,12 @@
 # make run [DB=sounds/] [OUT=out] [ARGS='--seed 1']    find the motifs in DB, or in the demo sounds
-# make test [ARGS='-k meme']                           run the tests
+# make test [ARGS='-k meme']                           run the tests, on up to four cores
 #
 # Each sets up what it needs. Missing Debian packages are installed if that takes no password.
 
 PYTHON ?= python3
 VENV_PYTHON := .venv/bin/python
+# On an older system, take the last release that has a wheel for it.
+PIP_OPTIONS := --quiet --disable-pip-version-check --prefer-binary
 
 # Paths reach the shell as variables, so that spaces, quotes and $ in them stay text.
 path = $(if $(filter ~/%,$(firstword $1)),$(HOME)$(subst ^~/,/,^$1),$1)
@@ -24,20 +26,20 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	@$(VENV_PYTHON) -m audiohelix setup
-	$(VENV_PYTHON) -m pytest $(ARGS)
+	$(VENV_PYTHON) -m pytest --numprocesses logical --maxprocesses 4 $(ARGS)
 
 # Without a compiler, AudioHelix itself turns to Docker or says what to install.
 .venv/installed: pyproject.toml | .venv/bin/pip
 	@echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1 || { $(call apt_install,gcc libc6-dev); } || true
 	@echo "Installing AudioHelix into .venv. This takes a minute or two, once." >&2
-	@$(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --editable .
+	@$(VENV_PYTHON) -m pip install $(PIP_OPTIONS) --editable .
 	@touch $@
 
 # Without Chromium, the tests of the report's page skip. Without openssl, those of Dask do.
 .venv/installed-dev: .venv/installed
 	@command -v chromium >/dev/null || { $(call apt_install,chromium); } || true
 	@command -v openssl >/dev/null || { $(call apt_install,openssl); } || true
-	@$(VENV_PYTHON) -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@$(VENV_PYTHON) -m pip install $(PIP_OPTIONS) --editable '.[dev]'
 	@touch $@
 
 # Debian packages the pip that venv needs apart from Python. Without root, fetch just that file.

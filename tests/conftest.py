@@ -1,5 +1,6 @@
 """Every test has the real binaries, and none reads or fills the user's cache of features."""
 
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
@@ -7,13 +8,17 @@ import pytest
 import audiohelix
 from tests.scenes import write_scene
 from tests.sounds import plant_library
+from tests.spreading import pytest_collection_modifyitems, shared_folder  # noqa: F401
 from tests.suite.fixtures import built, nothing_of_the_users  # noqa: F401
 
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(built, tmp_path_factory):  # noqa: F811
-    cache = tmp_path_factory.mktemp("cache")
-    (cache / built.name).symlink_to(built)
+    """One for all of the suite's processes, so that each loop is compiled once."""
+    cache = shared_folder(tmp_path_factory) / "cache"
+    cache.mkdir(exist_ok=True)
+    with suppress(FileExistsError):
+        (cache / built.name).symlink_to(built)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AUDIOHELIX_CACHE", str(cache))
         yield cache

@@ -1,5 +1,6 @@
 """A task is one call of a pure function of ours. This is how it runs, wherever that is."""
 
+import ctypes
 import hashlib
 import io
 import logging
@@ -16,6 +17,8 @@ from audiohelix.common.threads import one_thread
 from audiohelix.common.version import __version__
 from audiohelix.runners.packing import pack
 from audiohelix.runners.relay import held_warnings
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # From malloc.h.
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,21 @@ def perform(function: Callable[[Any], Any], item: object) -> bytes:
 
 def perform_elsewhere(function: SharedFile, item: bytes) -> bytes:
     """In another process, which reads a stage's function once for all its tasks."""
-    logging.captureWarnings(True)
+    _prepare_process()
     try:
         with one_thread():
             return perform(_load(function), pickle.loads(item))
     except InputError as error:  # A subclass with its own arguments would not survive the way back.
         raise InputError(str(error)) from None
+
+
+@cache
+def _prepare_process() -> None:
+    """Dask has glibc give each freed array back to the system, which then clears its pages for the next."""
+    logging.captureWarnings(True)
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_TRIM_THRESHOLD, 64 << 20)
 
 
 def forget_function() -> None:

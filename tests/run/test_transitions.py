@@ -11,7 +11,9 @@ def table(tmp_path, *motifs):
 
 
 def takes(rank, *places, seconds=0.1, **changes):
-    return make_motif(rank, [make_site(file, at, at + seconds) for file, at in places], kind="take", **changes)
+    return make_motif(
+        rank, [make_site(file, at, at + seconds) for file, at in places], kind="take", **changes
+    )
 
 
 def test_neighbours_count_within_a_bout_and_a_recording(tmp_path):

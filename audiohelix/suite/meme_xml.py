@@ -6,6 +6,7 @@ Positions count from 0 on the forward strand, also for a site on the other stran
 import codecs
 import math
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
@@ -19,6 +20,11 @@ from audiohelix.common.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 STRANDS = {"plus": "+", "minus": "-", "none": None}
+
+_OTHER_FORMS = {
+    "a web page, such as meme.html": rb"(<!--.*?-->\s*)?<(!doctype\s+html|html)",
+    "text, such as meme.txt": rb"[^<]*MEME( version| - Motif discovery)",
+}
 
 
 @dataclass(frozen=True)
@@ -73,6 +79,10 @@ def read_meme_xml(path: str | os.PathLike[str]) -> MemeResult:
     """Read the XML output of MEME 5, in any alphabet.
 
     Raises `InputError` for a file that is missing, cut off, not MEME's, over 256 MiB, or declares entities.
+
+    Example:
+        >>> motif = audiohelix.read_meme_xml("out/chunks/chunk-0001/meme.xml").motifs[0]
+        >>> motif.width, motif.e_value, [site.position for site in motif.sites]
     """
     try:
         with Path(path).open("rb") as file:
@@ -86,8 +96,14 @@ def read_meme_xml(path: str | os.PathLike[str]) -> MemeResult:
 def parse_meme_xml(content: bytes, name: str) -> MemeResult:
     """`name` is what error messages call it."""
     _check_size(len(content), name)
+    content = _as_utf8(content)
+    for form, sign in _OTHER_FORMS.items():
+        if re.match(sign, content[:4000], re.DOTALL | re.IGNORECASE):
+            raise InputError(
+                f"{name} is {form}, not MEME's XML. Give the meme.xml that MEME writes beside it."
+            )
     try:
-        root = ElementTree.fromstring(_without_prolog(_as_utf8(content), name))
+        root = ElementTree.fromstring(_without_prolog(content, name))
     except (ElementTree.ParseError, expat.ExpatError) as error:
         raise InputError(f"{name} is cut off, or is not XML ({error}).") from None
     if root.tag != "MEME":

@@ -135,7 +135,15 @@ def test_other_files_are_refused_by_name(tmp_path):
     (tmp_path / "meme.txt").write_text("MEME version 5")
     with (tmp_path / "huge.xml").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
-    causes = {"streme.xml": "not the output", "meme.txt": "not XML", "huge.xml": "256 MiB", "none": "No such"}
+    (tmp_path / "meme.html").write_text("<!DOCTYPE HTML>\n<html><head><title>MEME Results</title>")
+    (tmp_path / "notes.txt").write_text("hello")
+    causes = {
+        "streme.xml": "not the output",
+        "notes.txt": "not XML",
+        "huge.xml": "256 MiB",
+        "none": "No such",
+    }
+    causes |= {"meme.txt": "text.*Give the meme.xml", "meme.html": "web page.*Give the meme.xml"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=f"{name}.*{cause}"):
             read_meme_xml(tmp_path / name)

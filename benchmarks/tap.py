@@ -8,6 +8,7 @@ The corpus has midi/*.mid, and queries/NAME.wav with NAME.onset. The CSV has the
 import argparse
 import csv
 import statistics
+import struct
 import sys
 import tempfile
 import time
@@ -17,7 +18,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import symusic
 
 from audiohelix.api.tap import TapIndex, TapResult, build_tap_index, load_tap_index
 from audiohelix.common.parallel import core_count
@@ -41,12 +41,13 @@ def made_up_rhythm(rng: np.random.Generator) -> np.ndarray:
 
 
 def write_midi(path: Path, onsets: np.ndarray) -> None:
-    ticks = np.round(onsets * TICKS_A_SECOND).astype(np.int32)
-    sixty = np.full(len(ticks), 60, np.int8)
-    score, track = symusic.Score(TICKS_A_SECOND // 2), symusic.Track()
-    track.notes = symusic.Note.from_numpy(ticks, sixty.astype(np.int32), sixty, sixty)
-    score.tracks.append(track)
-    score.dump_midi(path)
+    """Notes of 60 ticks. Two bytes hold any wait between them."""
+    waits = np.diff(np.round(onsets * TICKS_A_SECOND).astype(int), prepend=-60) - 60
+    notes = (bytes([128 | wait >> 7, wait & 127, 0x90, 60, 60, 60, 0x80, 60, 0]) for wait in waits.tolist())
+    track = b"".join(notes) + b"\0\xff\x2f\0"
+    path.write_bytes(
+        struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, TICKS_A_SECOND // 2, b"MTrk", len(track)) + track
+    )
 
 
 def interval_ratios(onsets: np.ndarray) -> np.ndarray:

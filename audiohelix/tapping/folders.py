@@ -9,7 +9,8 @@ from audiohelix.audio.problems import printable, system_reason
 from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage
 from audiohelix.tapping.melodies import Melody
-from audiohelix.tapping.midi import UnreadableMidi, read_melody
+from audiohelix.tapping.midi import read_melody
+from audiohelix.tapping.midi_events import UnreadableMidi
 
 logger = logging.getLogger(__name__)
 

@@ -1,15 +1,18 @@
 """The rhythms in a MIDI file."""
 
+import logging
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import symusic
 
 from audiohelix.audio.problems import printable, system_reason, unusable_reason
 from audiohelix.tapping.melodies import FEWEST_NOTES, Melody, Part, group_starts
-from audiohelix.tapping.titles import one_line, read_title, restore_track_name
+from audiohelix.tapping.midi_events import HEADER_BYTES, Track, UnreadableMidi, read_tracks
+from audiohelix.tapping.titles import decode_name, one_line, read_title
+
+logger = logging.getLogger(__name__)
 
 MOST_BYTES = 20_000_000
 
@@ -18,10 +21,9 @@ _HEADER = re.compile(rb"MThd\0\0\0.\0[\0-\2]....", re.DOTALL)
 _WRAPPER_BYTES = 256
 _LEGATO = 0.1
 _DROP_FRAME_RATE = 29.97
-
-
-class UnreadableMidi(Exception):
-    """The message is the reason, without the file's name."""
+_DRUMS = 9
+_USUAL_TEMPO = 500_000
+_SEPARATE_PIECES = 2
 
 
 def has_midi_header(opening: bytes) -> bool:
@@ -31,24 +33,31 @@ def has_midi_header(opening: bytes) -> bool:
 def read_melody(path: Path, name: str, encoding: str | None) -> Melody:
     """Any track may hold the tune, so each becomes a part, and so does the top line of one with chords."""
     content = _read_content(path)
-    tracks = [track for track in _parse(content).tracks if len(track.notes)]
-    if not tracks:
-        raise UnreadableMidi("has no notes")
-    if all(track.is_drum for track in tracks):
+    tracks = list(read_tracks(content))
+    voices = [(track, channel) for track in tracks for channel in sorted(track.notes)]
+    is_damaged = not tracks or any(track.is_damaged for track in tracks)
+    if not voices:
+        raise UnreadableMidi("is damaged or cut off" if is_damaged else "has no notes")
+    if all(channel == _DRUMS for _, channel in voices):
         raise UnreadableMidi("has only drums")
+
+    shared_clock = _Clock(content, tracks)
     parts: dict[bytes, Part] = {}
-    for number, track in enumerate(tracks, 1):
-        if not track.is_drum:
-            label = restore_track_name(track.name, content, encoding) or f"track {number}"
-            every_chord, top_line = _rhythms(track.notes.numpy())
+    for number, (track, channel) in enumerate(voices, 1):
+        if channel != _DRUMS:
+            clock = _Clock(content, [track]) if content[9] == _SEPARATE_PIECES else shared_clock
+            label = decode_name(track.name, encoding) or f"track {number}"
+            starts, ends, pitches = np.array(track.notes[channel]).T
+            every_chord, top_line = _rhythms(clock.seconds(starts), clock.seconds(ends.clip(starts)), pitches)
             for part in (Part(label, every_chord), Part(f"{label}, top line", top_line)):
                 if len(part.onsets) >= FEWEST_NOTES:
                     parts.setdefault(part.onsets.tobytes(), part)
     if not parts:
-        raise UnreadableMidi(f"has no track with {FEWEST_NOTES} notes or more, one after another")
-    return Melody(
-        name, read_title(content, encoding) or one_line(printable(path.stem)), tuple(parts.values())
-    )
+        too_few = f"has no track with {FEWEST_NOTES} notes or more, one after another"
+        raise UnreadableMidi("is damaged or cut off" if is_damaged else too_few)
+    if is_damaged:
+        logger.warning("%s is damaged, so some of its notes may be missing.", name)
+    return Melody(name, read_title(tracks, encoding) or one_line(printable(path.stem)), tuple(parts.values()))
 
 
 def _read_content(path: Path) -> bytes:
@@ -67,38 +76,36 @@ def _read_content(path: Path) -> bytes:
     return content[header.start() :]
 
 
-def _parse(content: bytes) -> Any:
-    """The score, with times in seconds."""
-    high, low = content[12:14]
-    is_smpte = high > 127
-    if not (low if is_smpte else high or low):
-        raise UnreadableMidi("is damaged: its header gives no unit of time")
-    if is_smpte:  # Ticks of a fixed length, which symusic does not read. Pass them off as musical ones.
-        content = content[:12] + bytes([0, low]) + content[14:]
-    try:
-        score: Any = symusic.Score.from_midi(content, sanitize_data=True)
-        tempos = [tempo for tempo in score.tempos if tempo.mspq > 0]
-        if is_smpte:
-            frame_rate = _DROP_FRAME_RATE if high == 256 - 29 else 256 - high
-            tempos = [symusic.Tempo(0, qpm=60 * frame_rate)]
-        score.tempos = tempos
-        return score.to("second")
-    except (RuntimeError, ValueError, IndexError, OverflowError, MemoryError) as error:
-        cause = str(error).removeprefix("MiniMidi: ").removesuffix(": iostream error")
-        raise UnreadableMidi(f"is damaged or cut off ({one_line(cause)})") from None
+class _Clock:
+    """From ticks to seconds, by the header's unit and the tempos of the tracks."""
+
+    def __init__(self, content: bytes, tracks: Sequence[Track]) -> None:
+        high, low = content[HEADER_BYTES - 2 : HEADER_BYTES]
+        is_smpte = high > 127
+        if not (low if is_smpte else high or low):
+            raise UnreadableMidi("is damaged: its header gives no unit of time")
+        if is_smpte:  # Ticks of a fixed length, whatever the tempo.
+            changes = {0: 1 / (low * (_DROP_FRAME_RATE if high == 256 - 29 else 256 - high))}
+        else:
+            tempos = [(0, _USUAL_TEMPO), *(tempo for track in tracks for tempo in track.tempos)]
+            changes = {tick: microseconds / 1e6 / (high << 8 | low) for tick, microseconds in tempos}
+        self._ticks, self._lengths = np.array(sorted(changes.items())).T
+        self._times = np.concatenate([[0], np.cumsum(np.diff(self._ticks) * self._lengths[:-1])])
+
+    def seconds(self, ticks: np.ndarray) -> np.ndarray:
+        change = np.searchsorted(self._ticks, ticks, side="right") - 1
+        return (self._times[change] + (ticks - self._ticks[change]) * self._lengths[change]).astype(
+            np.float32
+        )
 
 
-def _rhythms(notes: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+def _rhythms(times: np.ndarray, ends: np.ndarray, pitches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The onsets of all chords, and of those that no higher note is held over."""
-    order = np.argsort(notes["time"], kind="stable")
-    times, durations, pitches = (notes[field][order] for field in ("time", "duration", "pitch"))
-    if not (times[0] >= 0 and np.isfinite(times[-1])):
-        raise UnreadableMidi("is damaged: its times are out of range")
     starts = group_starts(times)
     chords = np.searchsorted(starts, np.arange(len(times)), side="right")
-    tops = np.lexsort((-pitches.astype(int), chords))[starts]
+    tops = np.lexsort((-pitches, chords))[starts]
     # Legato notes overlap a little, so the very end of a note hides nothing.
-    releases = times + durations - np.minimum(_LEGATO, durations / 2)
+    releases = ends - np.minimum(_LEGATO, (ends - times) / 2)
     on_top, held_pitch, held_until = [], 0, 0.0
     for time, pitch, release in zip(
         times[tops].tolist(), pitches[tops].tolist(), releases[tops].tolist(), strict=True

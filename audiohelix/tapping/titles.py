@@ -1,14 +1,13 @@
-"""Names in a MIDI file. The format states no encoding, and symusic keeps only what is valid UTF-8."""
+"""Names in a MIDI file. The format states no encoding."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from audiohelix.common.errors import InputError
+from audiohelix.tapping.midi_events import Track
 
 LONGEST = 120
 
-_TEXT, _TRACK_NAME = 1, 3
-_HEADER_BYTES = 14
 # What sequencers call a track or a song that nobody has named.
 _PLACEHOLDER = re.compile(
     r"((untitled|unnamed|new song|seq(uence)?|track|staff|tempo|conductor|control|master|midi"
@@ -31,29 +30,16 @@ _EVERYDAY = {
 }
 
 
-def read_title(content: bytes, encoding: str | None) -> str:
+def read_title(tracks: Sequence[Track], encoding: str | None) -> str:
     """A karaoke title, or else the name of the first track, which the format makes that of the piece."""
-    if b"@T" in content:
-        for text in _meta_texts(content, _TEXT):
-            if text.startswith(b"@T") and (title := _decode(text[2:], encoding)):
-                return title
-    first_track = content[: _HEADER_BYTES + 8 + int.from_bytes(content[18:22])]
-    title = _decode(next(_meta_texts(first_track, _TRACK_NAME), b""), encoding)
+    for text in (text for track in tracks for text in track.texts):
+        if text.startswith(b"@T") and (title := decode_name(text[2:], encoding)):
+            return title
+    title = decode_name(tracks[0].name, encoding)
     return "" if _PLACEHOLDER.fullmatch(title) else title
 
 
-def restore_track_name(name: str, content: bytes, encoding: str | None) -> str:
-    """The name that symusic read as `name`. It is empty if that could be several of the file's names."""
-    if "\ufffd" not in name:
-        return _decode(name.encode(), encoding)
-    texts = {text for text in _meta_texts(content, _TRACK_NAME) if not text.isascii()}
-    alike = [
-        text for text in texts if text.decode("ascii", "ignore").encode() == name.encode("ascii", "ignore")
-    ]
-    return _decode(alike[0], encoding) if len(alike) == 1 else ""
-
-
-def _decode(text: bytes, stated: str | None) -> str:
+def decode_name(text: bytes, stated: str | None) -> str:
     text = text.partition(b"\0")[0]
     for encoding in _likely_encodings(text, stated):
         try:
@@ -97,10 +83,3 @@ def _likely_encodings(text: bytes, stated: str | None) -> Iterator[str]:
     candidates = [*_EVERYDAY, "euc_jp", "cp1250", "cp1252"]
     if match := charset_normalizer.from_bytes(text, cp_isolation=candidates).best():
         yield match.encoding
-
-
-def _meta_texts(content: bytes, kind: int) -> Iterator[bytes]:
-    """The texts of one kind of meta event: a time's last byte, FF, the kind, a length, and the text."""
-    for event in re.finditer(rb"(?<=[\x00-\x7f])\xff%c([\x81-\x87]?)([\x00-\x7f])" % kind, content):
-        length = (int.from_bytes(event[1]) & 0x7F) << 7 | ord(event[2])
-        yield content[event.end() : event.end() + length]

@@ -1,4 +1,5 @@
 import os
+import struct
 
 import numpy as np
 import pytest
@@ -29,6 +30,73 @@ def test_the_tune_is_found_in(index_of, form):
     (match,) = index_of({"a.mid": FORMS[form]}).query(TUNE[:20]).matches
     assert match.score > 0.99
     assert (match.start, match.end) == pytest.approx((0, TUNE[19]), abs=0.002)
+
+
+def chunk(body, misstated=0):
+    return b"MTrk" + struct.pack(">I", len(body) + misstated) + body
+
+
+def played(first, stop, released=True):
+    """Notes of a quarter second in running status, without the status byte."""
+    return b"".join(
+        bytes([0, 60 + number, 90, 0x81, 0x70, 60 + number if released else 20, 0])
+        for number in range(first, stop)
+    )
+
+
+def opened(events):
+    return events[:1] + b"\x90" + events[1:]
+
+
+END = b"\0\xff\x2f\0"
+HEAD, SIXTEEN = PLAIN[:14], opened(played(0, 16))
+BASS = chunk(b"\0\x91\x24\x5a\x10\x24\0" + END)
+FORGIVEN = {
+    **{
+        f"running status after {name}": chunk(opened(played(0, 6)) + b"\0" + event + played(6, 16) + END)
+        for name, event in {
+            "SysEx": b"\xf0\5\x7e\x7f\x09\x01\xf7",
+            "a text": b"\xff\1\2hi",
+            "a clock tick": b"\xf8",
+            "a song position": b"\xf2\0\0",
+            "an early end": END[1:],
+        }.items()
+    },
+    "never released": chunk(opened(played(0, 16, released=False)) + END),
+    "one pitch never released": chunk(opened(b"\0\x3c\x5a" + b"\x81\x70\x3c\x5a" * 15) + END),
+    "a change of instrument": chunk(opened(played(0, 6)) + b"\0\xc0\5" + opened(played(6, 16)) + END),
+    "no end": chunk(SIXTEEN) + BASS,
+    "no end, and padding": chunk(SIXTEEN) + b"\x1a" * 50,
+    "last byte missing": chunk(SIXTEEN + END)[:-1],
+    "too short a length": chunk(SIXTEEN + END, -50) + BASS,
+    "too long a length": chunk(SIXTEEN + END, 9),
+    "a length of zero": b"MTrk\0\0\0\0" + SIXTEEN + END,
+    "after too long a length": chunk(BASS[8:], 30) + chunk(SIXTEEN + END),
+    "more tracks than stated": BASS + BASS + chunk(SIXTEEN + END),
+    "an unknown chunk": b"XFIH\0\0\0\3abc" + chunk(SIXTEEN + END),
+    "bytes between tracks": BASS + b"\0\0\0" + chunk(SIXTEEN + END),
+    "bytes after the end": chunk(SIXTEEN + END + b"\x40\x40\x40" * 5),
+}
+
+
+@pytest.mark.parametrize("form", FORGIVEN)
+def test_every_note_is_kept_with(index_of, caplog, form):
+    (match,) = index_of({"a.mid": HEAD + FORGIVEN[form]}).query(np.arange(16) / 4).matches
+    assert (match.first_note, match.last_note, match.start, match.end) == (1, 16, 0, 3.75)
+    assert not caplog.text
+
+
+def test_damage_that_costs_notes_is_named(index_of, caplog):
+    body = opened(played(0, 8)) + b"\0\xff\1\x7f" + played(8, 16) + END
+    assert index_of({"a.mid": HEAD + chunk(body)}).melodies == ("a.mid",)
+    assert "a.mid is damaged, so some of its notes may be missing" in caplog.text
+
+
+def test_each_piece_of_a_type_2_file_has_its_own_tempo(index_of):
+    (match,) = (
+        index_of({"a.mid": midi(tempo(0, 30) + notes(BEAT[:9]), notes(TUNE), kind=2)}).query(TUNE).matches
+    )
+    assert match.end == pytest.approx(TUNE[-1], abs=0.002)
 
 
 def test_tempo_changes_are_followed(index_of):

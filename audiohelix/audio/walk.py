@@ -19,7 +19,7 @@ _AUDIO = (
 _VIDEO = (
     "mp4 m4v mov 3gp 3g2 mkv webm avi wmv asf flv mpg mpeg vob ts mts m2ts mxf ogv dv rm rmvb f4v nut wtv"
 )
-_SOUND_SUFFIXES = frozenset(f".{suffix}" for suffix in f"{_AUDIO} {_VIDEO}".split())
+SOUND_SUFFIXES = frozenset(f".{suffix}" for suffix in f"{_AUDIO} {_VIDEO}".split())
 _SYSTEM_FOLDERS = frozenset({"__MACOSX", "$RECYCLE.BIN", "System Volume Information", "@eaDir", "lost+found"})
 
 
@@ -66,7 +66,7 @@ def _is_sound(entry: os.DirEntry[str]) -> bool:
     path = Path(entry.path)
     if entry.name.startswith("._"):
         return False
-    if path.suffix.lower() in _SOUND_SUFFIXES or has_foreign_suffix(path):
+    if path.suffix.lower() in SOUND_SUFFIXES or has_foreign_suffix(path):
         return True
     try:
         return entry.is_file() and starts_like_audio(path)

@@ -10,18 +10,22 @@ from audiohelix.cli import options
 @click.argument("run", type=options.PATH)
 @click.option(
     "--format",
-    type=click.Choice(["audacity", "raven", "sonic-visualiser"]),
+    type=click.Choice(["audacity", "raven", "raven-folder", "praat", "sonic-visualiser", "counts"]),
     required=True,
-    help="The tool that will open the labels.",
+    help="The tool that will open the labels. raven-folder is one table for all recordings.",
 )
-@options.output("The folder for the labels: one file for each recording.")
+@options.output("The folder for the labels or the counts.")
 @options.common
 def command(run: Path, format: Any, output: Path) -> None:
-    """Write labels for Audacity, Raven or Sonic Visualiser.
+    """Write labels for Audacity, Raven, Praat or Sonic Visualiser, or counts.
 
-    RUN is the output folder of discover, events, scan or textures.
+    RUN is the output folder of discover, events, scan, find or textures. A review of it is followed.
+    The counts are of each motif, by file and by hour.
     """
     from audiohelix.api.export import export
 
     written = export(run, output, format=format)
-    click.echo(f"Wrote {len(written):,} label file{'' if len(written) == 1 else 's'} to {output}")
+    if format == "counts":
+        click.echo(f"Wrote {' and '.join(map(str, written))}")
+    else:
+        click.echo(f"Wrote {len(written):,} label file{'' if len(written) == 1 else 's'} to {output}")

@@ -5,58 +5,97 @@ import posixpath
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from pathlib import Path
+from functools import lru_cache
+from pathlib import Path, PurePath
 
+from audiohelix.audio.walk import SOUND_SUFFIXES
 from audiohelix.common.errors import InputError
-from audiohelix.labels.read import NO_FILE, Onset
+from audiohelix.labels.marks import NO_FILE, Mark
 
 logger = logging.getLogger(__name__)
 
 
 def on_shared_files(
-    sites: list[Onset], labels: list[Onset], wanted: Sequence[str], reference: Path
-) -> tuple[list[Onset], list[Onset]]:
+    sites: list[Mark], labels: list[Mark], recordings: set[str], wanted: Sequence[str], reference: Path
+) -> tuple[list[Mark], list[Mark]]:
     """The sites and labels of the `wanted` files, or of all, with one name for a file on both sides."""
-    site_files, label_files = ({onset.file for onset in side} for side in (sites, labels))
+    site_files, label_files = ({mark.file for mark in side} for side in (sites, labels))
     if label_files == {NO_FILE}:
-        renamed = {NO_FILE: _recording_of(reference, site_files, wanted)}
+        renamed = {NO_FILE: _recording_of(reference, recordings, site_files, wanted)}
         wanted = [renamed[NO_FILE]]
     else:
-        renamed = _match_names(label_files, site_files)
-    labels = [onset._replace(file=renamed[onset.file]) for onset in labels]
+        renamed = _match_names(label_files, recordings)
+    labels = [mark._replace(file=renamed[mark.file]) for mark in labels]
     label_files = set(renamed.values())
 
-    if site_files == {NO_FILE} and label_files != {NO_FILE}:
-        if len(label_files) > 1:
+    if site_files == {NO_FILE}:
+        kept = _wanted_files(wanted, label_files) if wanted else label_files
+        if len(kept) > 1:
             raise InputError(f"{reference} covers several files, but the sites have no 'file' column.")
-        return [onset._replace(file=labels[0].file) for onset in sites], labels
+        (file,) = kept
+        return [mark._replace(file=file) for mark in sites], [mark for mark in labels if mark.file == file]
     if wanted:
-        kept = _wanted_files(wanted, site_files | label_files)
-        sites, labels = ([onset for onset in side if onset.file in kept] for side in (sites, labels))
+        kept = _wanted_files(wanted, recordings | label_files)
+        sites, labels = ([mark for mark in side if mark.file in kept] for side in (sites, labels))
         if not labels:
             raise InputError(f"{reference} has no labels for {_some(kept)}.")
-    elif unlabelled := site_files - label_files:
+        return sites, labels
+    if unlabelled := site_files - label_files:
         logger.warning(
             "%s has no labels for %s, so sites there count as wrong. --file scores only the files you name.",
             reference,
             _some(unlabelled),
         )
+    if unheard := label_files - recordings:
+        logger.warning(
+            "%s has labels for %s, where the run has no site, so they count as missed. "
+            "--file scores only the files you name.",
+            reference,
+            _some(unheard),
+        )
     return sites, labels
 
 
-def _recording_of(reference: Path, site_files: set[str], wanted: Sequence[str]) -> str:
-    """For labels that name no file: the one that was asked for, the only one, or the one of like name."""
+def namesake(labels: PurePath, recordings: Collection[str]) -> str | None:
+    """The recording that a file of labels is named after, as dawn.Table.1.selections.txt is after dawn.wav.
+
+    A name such as dawn.wav.labels.txt tells its recording also where that is none of `recordings`.
+    """
+    *folders, name = _parts(labels.as_posix())
+
+    def fit(file: str) -> tuple[int, int, bool]:
+        *own_folders, own = _parts(file)
+        shared = sum(a == b for a, b in zip(folders[::-1], own_folders[::-1], strict=False))
+        return len(own if name.startswith(f"{own}.") else stem(file)), shared, shared == len(own_folders)
+
+    fits = {file: fit(file) for file in recordings if name.startswith(f"{stem(file)}.")}
+    closest = max(fits.values(), default=None)
+    best = [file for file in fits if fits[file] == closest]
+    if len(best) > 1:
+        raise InputError(f"{labels} can be the labels of {_some(best)}. Add the folder or the extension.")
+    if best:
+        return best[0]
+    pieces = labels.name.split(".")
+    names = (".".join(pieces[:count]) for count in range(2, len(pieces)))
+    return next(filter(has_audio_suffix, names), None)
+
+
+def has_audio_suffix(name: str) -> bool:
+    return posixpath.splitext(name)[1].lower() in SOUND_SUFFIXES
+
+
+def _recording_of(reference: Path, recordings: set[str], site_files: set[str], wanted: Sequence[str]) -> str:
+    """For labels that name no file: the one that was asked for, the one of like name, or the only one."""
     if len(wanted) == 1:
-        file = _match_names(wanted, site_files)[wanted[0]]
-        if site_files and file not in site_files:
-            logger.warning("No site lies in %s. The sites are in %s.", file, _some(site_files))
+        file: str | None = _match_names(wanted, recordings)[wanted[0]]
+    else:
+        file = None if wanted else namesake(reference, recordings)
+    if file is not None:
+        if recordings and file not in site_files:
+            logger.warning("No site lies in %s. The run has %s.", file, _some(recordings))
         return file
     if not wanted and len(site_files) <= 1:
         return next(iter(site_files), NO_FILE)
-    # Raven calls its table for dawn.wav "dawn.Table.1.selections.txt".
-    namesakes = [file for file in site_files if _parts(reference.name)[-1].startswith(f"{_stem(file)}.")]
-    if not wanted and len(namesakes) == 1:
-        return namesakes[0]
     raise InputError(
         f"{reference} does not say which recording it labels, and the sites are in {_some(site_files)}. "
         "Name one with --file, or add a 'file' column."
@@ -74,11 +113,11 @@ def _match_names(names: Collection[str], known: set[str]) -> dict[str, str]:
     """Each name's known file, whatever its case, leading folders or extension. Others keep their name."""
     by_stem = defaultdict(list)
     for file in known.difference(names):
-        by_stem[_stem(file)].append(file)
+        by_stem[stem(file)].append(file)
     matches = {name: name for name in names}
     claims: dict[str, str] = {}
     for name in sorted(set(names) - known):
-        candidates = {*by_stem[_stem(name)], *by_stem[_parts(name)[-1]]}
+        candidates = {*by_stem[stem(name)], *by_stem[_parts(name)[-1]]}
         likeness = {file: shared for file in candidates if (shared := _likeness(name, file))}
         best = [file for file in likeness if likeness[file] == max(likeness.values())]
         if len(best) > 1:
@@ -102,7 +141,8 @@ def _parts(name: str) -> list[str]:
     return posixpath.normpath(unicodedata.normalize("NFC", name).casefold().replace("\\", "/")).split("/")
 
 
-def _stem(name: str) -> str:
+@lru_cache(maxsize=1 << 18)
+def stem(name: str) -> str:
     return posixpath.splitext(_parts(name)[-1])[0]
 
 

@@ -57,6 +57,11 @@ def parse_numbers(path: Path, cells: Sequence[Cell], comma_is_decimal: bool = Fa
     return numbers
 
 
+def rough_value(text: str) -> float | None:
+    """One cell without its column, so a lone mark is decimal. None if it is no number."""
+    return _value(_tidied(text)) if is_number(text) else None
+
+
 def _tidied(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +13,9 @@ from typing import NamedTuple
 from audiohelix.common.errors import InputError
 from audiohelix.tables.numbers import Cell, is_number, line_error, parse_numbers, quoted
 from audiohelix.tables.text import read_text
+from audiohelix.tables.totals import rows_of_totals
+
+logger = logging.getLogger(__name__)
 
 TIME_COLUMNS = (
     *("start", "start time", "starttime", "begin time", "begin", "onset", "onset time", "onsets"),
@@ -51,6 +55,14 @@ class Table:
                 return min(columns, key=lambda column: not self.unit(column).startswith("s"))
         return None
 
+    @property
+    def width(self) -> int:
+        return len(self.header) or max((len(row.cells) for row in self.rows), default=0)
+
+    def title(self, column: int) -> str:
+        """What a message calls the column."""
+        return quoted(self.header[column]) if column < len(self.header) else str(column + 1)
+
     def unit(self, column: int) -> str:
         """As in "Start (ms)" or "start_ms"; empty if the header gives none."""
         return _name_and_unit(self.header[column])[1] if self.header else ""
@@ -62,8 +74,7 @@ class Table:
         cells = [row.cell(column) for row in self.rows]
         for cell in cells:
             if not cell.text:
-                name = quoted(self.header[column]) if self.header else column + 1
-                raise line_error(self.path, cell.line, f"column {name} is empty.")
+                raise line_error(self.path, cell.line, f"column {self.title(column)} is empty.")
         return cells
 
     def numbers(self, column: int) -> list[float]:
@@ -73,7 +84,10 @@ class Table:
 
 def read_table(path: Path, key_columns: Sequence[str]) -> Table:
     """The table whose header names one of `key_columns`, or whose rows open with a number and have none."""
-    text = read_text(path)
+    return parse_table(path, read_text(path), key_columns)
+
+
+def parse_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
     return headed_table(path, text, key_columns) or _bare_table(path, text, key_columns)
 
 
@@ -128,7 +142,7 @@ def _table_under(path: Path, text: str, separator: str, header: Row) -> Table:
             if len(row.cells) > width:
                 cause = f"{len(row.cells)} cells under a header of {width}. Quote any cell with a comma."
                 raise line_error(path, row.line, cause)
-    return Table(path, header.cells, rows, separator)
+    return Table(path, header.cells, _without_totals(path, rows), separator)
 
 
 def _bare_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
@@ -154,7 +168,14 @@ def _bare_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
     if separator == "," and pairs and all(map(str.isdecimal, pairs)):
         cause = "a comma here can be a decimal mark or a separator. Add a header that names the columns."
         raise line_error(path, first.line, cause)
-    return Table(path, [], rows, separator)
+    return Table(path, [], _without_totals(path, rows), separator)
+
+
+def _without_totals(path: Path, rows: list[Row]) -> list[Row]:
+    count = rows_of_totals([row.cells for row in rows])
+    for row in rows[len(rows) - count :]:
+        logger.warning("%s, line %d: this sums up the rows above it, and is left out.", path, row.line)
+    return rows[: len(rows) - count]
 
 
 def _rows(path: Path, text: str, separator: str, lines_above: int) -> list[Row]:

@@ -91,6 +91,29 @@ def test_the_pairing_is_the_best_overall_and_one_to_one():
     assert [score.motif for score in result.classes] == [2, 1, None]
 
 
+def test_overlap_finds_a_site_that_starts_late(tables):
+    paths = tables("0.9\t1.2\tx\n1.9\t2.5\tx\n", [(1, "a.wav", 1.0), (1, "a.wav", 2.0)])
+    hits = [evaluate(*paths, overlap=share).classes[0].hits for share in (None, 0.7, 2 / 3, 0.3)]
+    assert hits == [0, 0, 1, 2]
+    assert "Overlap: 0.5." in CliRunner().invoke(main, ["evaluate", *paths, "--overlap", "0.5"]).stdout
+
+
+def test_the_v_measure_is_of_the_events_that_have_a_site():
+    result = score_onsets(
+        {"a": [1, 2, 3, 4], "b": [5, 6, 7, 8, 9, 10]},
+        {1: [1, 2], 2: [3, 4], 3: [5, 6, 7, 8], 4: [1.02, 50]},
+        0.04,
+    )
+    assert (result.found, result.homogeneity, result.completeness) == pytest.approx((0.8, 1, 2 / 3))
+    assert result.v_measure == pytest.approx(0.8)
+    assert score_onsets({"a": [1]}, {1: [2]}, 0.04).v_measure is None
+
+
+def test_too_many_close_pairs_are_refused():
+    with pytest.raises(InputError, match="30,000,000 pairs"):
+        score_onsets({"a": np.zeros(6000)}, {1: np.zeros(6000)}, 0.04)
+
+
 def test_single_letters_keep_their_case_and_quotes_stay_text(tables):
     result = evaluate(*tables('1\t2\ta\n2\t3\tA\n3\t4\t"odd\n4\t5\tstart\n5\t6\t\n'))
     assert set(counts(result)) == {"a", "A", '"odd', "start", "(no label)"}

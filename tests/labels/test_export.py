@@ -1,14 +1,17 @@
-"""Labels for Audacity, Raven and Sonic Visualiser."""
+"""Labels for Audacity, Raven, Praat and Sonic Visualiser."""
 
 import csv
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
+from praatio.textgrid import openTextgrid
 
+import audiohelix
 from audiohelix.api.discover import discover
 from audiohelix.api.export import export
 from audiohelix.cli.main import main
@@ -58,6 +61,93 @@ def test_sonic_visualiser_regions_count_in_the_frames_of_their_file(tmp_path):
     ]
 
 
+def field_run():
+    """A named motif whose sites have bands and overlap, and one with neither name nor band."""
+    names = ["a.wav", "a.flac", "quiet.wav", "b/a.wav"]
+    recordings = [Recording(name, Path("/field", name), 3, 8000, channel=2) for name in names]
+    sites = [make_site("a.wav", 1, 1.5), make_site("a.wav", 1.25, 2), make_site("b/a.wav", 0, 0.5)]
+    sites = [
+        replace(site, low_hz=2000, high_hz=high) for site, high in zip(sites, (3000, 9000, 2500), strict=True)
+    ]
+    others = [make_site("a.flac", 2, 3), make_site("a.wav", 2.5, 2.75)]
+    return make_run(recordings, [make_motif(1, sites, name='=wren, "é" <2>'), make_motif(2, others)])
+
+
+def test_audacity_gets_each_sites_name_and_band(tmp_path):
+    assert export(field_run(), tmp_path, format="audacity")[0].read_text("utf-8").splitlines() == [
+        '1.000000\t1.500000\t=wren, "é" <2>',
+        "\\\t2000.000000\t3000.000000",
+        '1.250000\t2.000000\t=wren, "é" <2>',
+        "\\\t2000.000000\t4000.000000",
+        "2.500000\t2.750000\tmotif 2",
+    ]
+
+
+def test_one_raven_table_runs_on_through_all_recordings(tmp_path):
+    [path] = export(field_run(), tmp_path, format="raven-folder")
+    header, *rows = (line.split("\t") for line in path.read_text("utf-8").splitlines())
+    assert header[8:] == ["Begin Path", "File Offset (s)"]
+    assert [[row[0], *row[2:7], *row[8:]] for row in rows[1:]] == [
+        ["2", "2", "1.250000", "2.000000", "2000.0", "4000.0", "/field/a.wav", "1.250000"],
+        ["3", "2", "2.500000", "2.750000", "50.0", "4000.0", "/field/a.wav", "2.500000"],
+        ["4", "2", "5.000000", "6.000000", "50.0", "4000.0", "/field/a.flac", "2.000000"],
+        ["5", "2", "9.000000", "9.500000", "2000.0", "2500.0", "/field/b/a.wav", "0.000000"],
+    ]
+
+
+def test_praatio_opens_our_textgrid_and_we_open_its(tmp_path):
+    path = export(field_run(), tmp_path / "ours", format="praat")[0]
+    grid, name = openTextgrid(str(path), True, "error"), field_run().motifs[0].name
+    assert {tier.name: list(map(tuple, tier.entries)) for tier in grid.tiers} == {
+        "motif 2": [(0, 2.5, ""), (2.5, 2.75, "motif 2"), (2.75, 3, "")],
+        name: [(0, 1, ""), (1, 1.5, name), (1.5, 3, "")],
+        f"{name} (2)": [(0, 1.25, ""), (1.25, 2, name), (2, 3, "")],
+    }
+    for form in ("short_textgrid", "long_textgrid"):
+        grid.save(str(tmp_path / "a.wav.TextGrid"), form, True)
+        assert audiohelix.evaluate(field_run(), tmp_path / "a.wav.TextGrid", overlap=1).f_measure == 1
+
+
+@pytest.mark.parametrize("format", ["audacity", "raven", "raven-folder", "praat", "sonic-visualiser"])
+def test_evaluate_reads_back(tmp_path, caplog, format):
+    run = field_run()
+    for labels in [tmp_path, *export(run, tmp_path, format=format)]:
+        result = audiohelix.evaluate(run, labels, overlap=1)
+        assert (result.f_measure, result.v_measure) == (1, 1)
+        assert {each.label for each in result.classes} <= {run.motifs[0].name, "motif 2"}
+    assert [each.events for each in audiohelix.evaluate(run, tmp_path).classes] == [3, 2]
+    assert not caplog.text
+
+
+def test_sites_past_sonic_visualisers_last_frame_go_in_seconds(tmp_path, caplog):
+    recordings = [Recording(name, Path("gone"), 6000, 384_000) for name in ("early.wav", "late.wav")]
+    sites = [make_site("early.wav", 5591, 5592), make_site("late.wav", 5593, 5593.5)]
+    run = make_run(recordings, [make_motif(1, sites, name="-bat")])
+    early, late = export(run, tmp_path, format="sonic-visualiser")
+    assert (early.name, late.name) == ("early.wav.svl", "late.wav.regions.csv")
+    assert "only 93 minutes" in caplog.text
+    assert [(each.label, each.hits) for each in audiohelix.evaluate(run, tmp_path, overlap=1).classes] == [
+        ("-bat", 2)
+    ]
+
+
+def test_labels_counts_and_scores_follow_a_review(tmp_path, caplog):
+    folder = shutil.copytree(Path(__file__).parents[1] / "fixtures/run-v1", tmp_path / "run")
+    export(folder, tmp_path / "before", format="raven")
+    review = audiohelix.review(folder)
+    review.name(1, "wren")
+    for motif in audiohelix.load_run(folder).motifs[1:]:
+        review.reject(motif.rank)
+
+    [table] = export(folder, tmp_path / "after", format="raven-folder")
+    [counts] = export(folder, tmp_path / "counts", format="counts")
+    assert {row["Annotation"] for row in csv.DictReader(table.open(), delimiter="\t")} == {"wren"}
+    assert {(row["motif"], row["name"]) for row in csv.DictReader(counts.open())} == {("1", "wren")}
+    assert [each.motif for each in audiohelix.evaluate(folder, tmp_path / "before").classes][:2] == [1, None]
+    assert audiohelix.evaluate(folder / "sites.csv", tmp_path / "before").f_measure == 1
+    assert "from before the review" in caplog.text
+
+
 def test_every_recording_gets_a_file_of_its_own(tmp_path):
     names = ["a.wav", "a.flac", "b/a.wav", "-é #%'>.wav", "鳥" * 83 + "1.wav", "鳥" * 83 + "2.wav"]
     export(run_over(*names), tmp_path, format="raven")
@@ -80,8 +170,8 @@ def test_labels_that_were_edited_are_not_replaced(tmp_path):
 
 
 def test_an_unknown_format_or_folder_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"'praat'.*raven"):
-        export(run_over("a.wav"), tmp_path, format="praat")
+    with pytest.raises(InputError, match=r"'elan'.*raven"):
+        export(run_over("a.wav"), tmp_path, format="elan")
     result = invoke(tmp_path / "absent", "--format", "raven", "-o", tmp_path / "out")
     assert result.exit_code == 1
     assert "absent is not the output folder" in result.stderr

@@ -1,0 +1,15 @@
+"""What every reader of labels gives."""
+
+from typing import NamedTuple
+
+UNLABELLED = "(no label)"
+NO_FILE = ""
+
+
+class Mark(NamedTuple):
+    """A labelled event, or a site labelled by its motif. Times are seconds from the start of its file."""
+
+    label: str
+    file: str
+    start: float
+    end: float | None = None

@@ -55,17 +55,18 @@ def evaluate(
     if overlap is not None and not 0 < overlap <= 1:
         raise InputError(f"The overlap must be a share above 0 and up to 1, such as 0.5, not {overlap}.")
     reference, wanted = Path(reference), [files] if isinstance(files, str) else files
-    found, recordings = _sites(sites if isinstance(sites, Run) else Path(sites))
+    found, expansions = _sites(sites if isinstance(sites, Run) else Path(sites))
+    recordings = set(expansions)
     labelled = read_reference(reference, Columns(label_column, file_column), recordings)
     found, labelled = on_shared_files(found, labelled, recordings, wanted, reference)
     if overlap is not None:
         _need_ends(found, sites)
         _need_ends(labelled, reference)
-    return score_marks(labelled, found, window, overlap)
+    return score_marks(_in_true_time(labelled, expansions, reference), found, window, overlap)
 
 
-def _sites(source: Run | Path) -> tuple[list[Mark], set[str]]:
-    """Also the recordings that were searched, as far as the source tells."""
+def _sites(source: Run | Path) -> tuple[list[Mark], dict[str, float]]:
+    """Also the recordings that were searched and their time expansion, as far as the source tells."""
     if isinstance(source, Path) and source.is_dir():
         settle_output(source)
         source = load_run(source) if (source / RUN).is_file() else source / SITES
@@ -75,13 +76,25 @@ def _sites(source: Run | Path) -> tuple[list[Mark], set[str]]:
             for motif in source.motifs
             for site in motif.sites
         ]
-        return marks, {recording.file for recording in source.recordings}
+        return marks, {recording.file: recording.expansion for recording in source.recordings}
     marks = read_sites(source)
     if source.name == SITES and (source.parent / REVIEW).exists():
         logger.warning(
             "%s is from before the review. To score what that left, give the run's folder.", source
         )
-    return marks, {mark.file for mark in marks} - {NO_FILE}
+    return marks, {mark.file: 1.0 for mark in marks if mark.file != NO_FILE}
+
+
+def _in_true_time(marks: Sequence[Mark], expansions: dict[str, float], reference: Path) -> list[Mark]:
+    factors = [expansions.get(mark.file, 1) if mark.is_as_played else 1 for mark in marks]
+    if set(factors) != {1}:
+        logger.warning(
+            "%s: its times in time-expanded recordings are taken to be slowed down too.", reference
+        )
+    return [
+        mark._replace(start=mark.start / factor, end=mark.end and mark.end / factor)
+        for mark, factor in zip(marks, factors, strict=True)
+    ]
 
 
 def _need_ends(marks: Sequence[Mark], source: object) -> None:

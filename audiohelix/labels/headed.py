@@ -54,6 +54,14 @@ def marks(table: Table, columns: Columns, recordings: Collection[str]) -> list[M
     return _once_each(table, _within_files(table, found))
 
 
+def is_from_an_editor(table: Table) -> bool:
+    """From Raven or Sonic Visualiser."""
+    return any(
+        all(table.column([name]) is not None for name in names)
+        for names in (("selection", "begin time"), ("time", "value", "duration"))
+    )
+
+
 def _time_columns(table: Table) -> tuple[int, int | None, bool]:
     """The start, the end, and whether that is given as a duration."""
     start, end = table.column(TIME_COLUMNS), table.column(_END_COLUMNS)

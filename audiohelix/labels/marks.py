@@ -13,3 +13,5 @@ class Mark(NamedTuple):
     file: str
     start: float
     end: float | None = None
+    is_as_played: bool = False
+    """Made in a program that plays a time-expanded file slowed down, and counts its seconds so."""

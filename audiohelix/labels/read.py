@@ -65,14 +65,16 @@ def _read_folder(folder: Path, columns: Columns, recordings: Collection[str]) ->
 def _read_file(path: Path, columns: Columns, recordings: Collection[str]) -> list[Mark]:
     text = read_text(path)
     if praat.is_praat(text):
-        return praat.marks(path, text, columns.label)
-    if sonic_visualiser.is_xml(text):
-        return sonic_visualiser.marks(path, text)
-    table = parse_table(path, text, headed.KEY_COLUMNS)
-    table = replace(table, rows=[row for row in table.rows if row.cells[0] != _AUDACITY_FREQUENCIES])
-    if not table.rows:
-        return []
-    return (headed if table.header else bare).marks(table, columns, recordings)
+        marks = praat.marks(path, text, columns.label)
+    elif sonic_visualiser.is_xml(text):
+        marks = sonic_visualiser.marks(path, text)
+    else:
+        table = parse_table(path, text, headed.KEY_COLUMNS)
+        table = replace(table, rows=[row for row in table.rows if row.cells[0] != _AUDACITY_FREQUENCIES])
+        marks = (headed if table.header else bare).marks(table, columns, recordings) if table.rows else []
+        if table.header and not headed.is_from_an_editor(table):
+            return marks
+    return [mark._replace(is_as_played=True) for mark in marks]
 
 
 def _one_spelling(path: Path, labels: list[str]) -> dict[str, str]:

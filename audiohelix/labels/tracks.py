@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from audiohelix.common.errors import InputError
-from audiohelix.run.results import Motif, Run, Site
+from audiohelix.run.results import Motif, Recording, Run, Site
 from audiohelix.tables.read import read_table
 
 TEXTURES = "textures.json"
@@ -48,25 +48,37 @@ class Track:
 
 
 def site_tracks(run: Run) -> list[Track]:
-    nyquists = {each.file: each.rate / 2 or float("inf") for each in run.recordings}
-    labels = defaultdict(list)
+    sites = defaultdict(list)
     for motif in run.motifs:
         text = _text(motif)
         for site in motif.sites:
-            labels[site.file].append(Label(site.start, site.end, text, _band(site, nyquists[site.file])))
-    low, high = float(run.alphabet.frequencies.min()), float(run.alphabet.frequencies.max())
-    return [
-        Track(
-            file=each.file,
-            path=each.path,
-            labels=sorted(labels[each.file], key=lambda label: label[:3]),
-            band=(low, min(high, nyquists[each.file])),
-            rate=each.rate,
-            duration=each.duration,
-            channel=each.channel or 1,
-        )
-        for each in run.recordings
+            sites[site.file].append((site, text))
+    searched = float(run.alphabet.frequencies.min()), float(run.alphabet.frequencies.max())
+    return [_track(each, sites[each.file], searched) for each in run.recordings]
+
+
+def _track(recording: Recording, sites: Sequence[tuple[Site, str]], searched: Band) -> Track:
+    """Other programs play a time-expanded file slowed down, so its labels are made as slow and as low."""
+    slower, nyquist = recording.expansion, recording.rate / 2 or float("inf")
+
+    def as_played(low: float | None, high: float | None) -> Band | None:
+        if low is None or high is None or low >= nyquist:
+            return None
+        return low / slower, min(high, nyquist) / slower
+
+    labels = [
+        Label(site.start * slower, site.end * slower, text, as_played(site.low_hz, site.high_hz))
+        for site, text in sites
     ]
+    return Track(
+        file=recording.file,
+        path=recording.path,
+        labels=sorted(labels, key=lambda label: label[:3]),
+        band=as_played(*searched) or (0, nyquist / slower),
+        rate=round(recording.rate / slower),
+        duration=recording.duration * slower,
+        channel=recording.channel or 1,
+    )
 
 
 def texture_tracks(folder: Path) -> list[Track]:
@@ -97,9 +109,3 @@ def one_cell(text: str) -> str:
 
 def _text(motif: Motif) -> str:
     return one_cell(motif.name).strip() or f"motif {motif.rank}"
-
-
-def _band(site: Site, nyquist: float) -> Band | None:
-    if site.low_hz is None or site.high_hz is None or site.low_hz >= nyquist:
-        return None
-    return site.low_hz, min(site.high_hz, nyquist)

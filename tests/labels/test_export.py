@@ -131,6 +131,19 @@ def test_sites_past_sonic_visualisers_last_frame_go_in_seconds(tmp_path, caplog)
     ]
 
 
+def test_a_time_expanded_file_is_labelled_as_other_programs_play_it(tmp_path):
+    recording = Recording("bat.wav", Path("gone"), 3, 441_000, expansion=10)
+    site = replace(make_site("bat.wav", 1, 1.25), low_hz=40_000, high_hz=60_000)
+    run = make_run([recording], [make_motif(1, [site])])
+    [path] = export(run, tmp_path / "raven", format="raven")
+    assert path.read_text().splitlines()[1].split("\t")[3:7] == ["10.000000", "12.500000", "4000.0", "6000.0"]
+    [layer] = export(run, tmp_path / "layer", format="sonic-visualiser")
+    assert 'sampleRate="44100"' in layer.read_text() and 'frame="441000"' in layer.read_text()
+    (tmp_path / "true.csv").write_text("start,end\n1,1.25\n")
+    for labels in (path, layer, tmp_path / "true.csv"):
+        assert audiohelix.evaluate(run, labels, overlap=1).f_measure == 1
+
+
 def test_labels_counts_and_scores_follow_a_review(tmp_path, caplog):
     folder = shutil.copytree(Path(__file__).parents[1] / "fixtures/run-v1", tmp_path / "run")
     export(folder, tmp_path / "before", format="raven")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from audiohelix.tapping.compiling import compiled
+from audiohelix.common.compiling import compiled
 from audiohelix.tapping.melodies import Collection
 
 # The paper gives the form of the score (its equation 5), but none of these values.

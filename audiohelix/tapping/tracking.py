@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from audiohelix.common.compiling import compiled, inlined
 from audiohelix.common.parallel import core_count
-from audiohelix.tapping.compiling import compiled, inlined
 from audiohelix.tapping.melodies import Collection
 
 # The costs of a path.

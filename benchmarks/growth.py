@@ -77,6 +77,7 @@ def try_runner(runner: str, audio: Path, hours: int, truth: Sequence[Planted], f
 
 def figures(trial: Trial, trials: Sequence[Trial]) -> dict[str, object]:
     shortest = next(each for each in trials if each.runner == trial.runner)
+    first = next(each for each in trials if each.hours == trial.hours)
     seconds, command, cpu = trial.usage.whole
     more_seconds, more_command, more_cpu = trial.usage.whole - shortest.usage.whole
     is_longer = trial is not shortest
@@ -91,8 +92,7 @@ def figures(trial: Trial, trials: Sequence[Trial]) -> dict[str, object]:
         **{f"F at {level} dB": trial.f[at :: len(DECIBELS)].mean() for at, level in enumerate(DECIBELS)},
         "F, heard only first and last": trial.f[0],
         "the command's share of the CPU time": f"{command / cpu:.0%}" if trial.runner == "dask" else "",
-        "sites as on the first runner": trial.sites
-        == next(t for t in trials if t.hours == trial.hours).sites,
+        "sites as on the first runner": "" if trial is first else trial.sites == first.sites,
     }
     estimate: object = ""
     if is_longer and trial.runner == "dask":

@@ -3,10 +3,9 @@
 A job is one call of a binary, and a task one call of a function of ours.
 """
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol, Self, TypeVar, runtime_checkable
@@ -14,11 +13,11 @@ from typing import Any, Protocol, Self, TypeVar, runtime_checkable
 import numpy as np
 
 from audiohelix.common.errors import InputError
-from audiohelix.common.progress import stage
 from audiohelix.common.shared import SharedArray, SharedFile
 from audiohelix.common.threads import one_thread
 from audiohelix.runners.attempts import chosen_time_limit
 from audiohelix.runners.cores import Cores
+from audiohelix.runners.ordering import in_order
 from audiohelix.runners.packing import unpack
 from audiohelix.runners.relay import Relay, Warnings
 from audiohelix.runners.store import JobStore, job_key
@@ -86,7 +85,7 @@ class Runner:
 
     def run(self, jobs: Sequence[Job], label: str) -> list[JobResult]:
         """Results in the order of `jobs`. Raises `ToolError` as soon as one job has failed twice."""
-        return list(_in_order(self._job_threads, self._job_result, jobs, label, lambda: len(jobs)))
+        return list(in_order(self._job_threads, self._job_result, jobs, label, lambda: len(jobs)))
 
     def run_and_read(
         self, jobs: Sequence[Job], read: Callable[[JobResult], Result], label: str
@@ -97,7 +96,7 @@ class Runner:
         def work(job: Job) -> Any:
             return self._task_threads.submit(reading, self._job_result(job)).result()
 
-        return list(self._relayed(_in_order(self._job_threads, work, jobs, label, lambda: len(jobs))))
+        return list(self._relayed(in_order(self._job_threads, work, jobs, label, lambda: len(jobs))))
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item], label: str) -> list[Result]:
         """`function(item)` for each item, in their order, each as one task.
@@ -157,7 +156,7 @@ class Runner:
     ) -> Iterator[Any]:
         work = partial(self._task_result, label, function, seal(function), keep)
         # If its reader fails, a stream is left half-way, with its progress bar.
-        return self._relayed(self.hold(closing(_in_order(self._task_threads, work, items, label, ahead))))
+        return self._relayed(self.hold(closing(in_order(self._task_threads, work, items, label, ahead))))
 
     def _relayed(self, outcomes: Iterable[tuple[Result, Warnings]]) -> Iterator[Result]:
         for result, warnings in outcomes:
@@ -174,35 +173,3 @@ class Runner:
         if keep:
             self._workspace.put(task.key, packed)
         return unpack(packed)
-
-
-def _in_order(
-    threads: ThreadPoolExecutor,
-    work: Callable[[Item], Result],
-    items: Sequence[Item],
-    label: str,
-    ahead: Callable[[], int],
-) -> Generator[Result, None, None]:
-    """With at most `ahead()` items under way or waiting to be taken. Any one's error is raised at once."""
-    if not items:
-        return
-    waiting, begun = deque(items), deque[Future[Result]]()
-    failure: Future[Result] = Future()
-
-    def note(future: Future[Result]) -> None:
-        advance()
-        if not future.cancelled() and (error := future.exception()):
-            with suppress(InvalidStateError):
-                failure.set_exception(error)
-
-    try:
-        with stage(label, len(items)) as advance:
-            while waiting or begun:
-                while waiting and len(begun) < ahead():
-                    begun.append(threads.submit(work, waiting.popleft()))
-                    begun[-1].add_done_callback(note)
-                wait([begun[0], failure], return_when=FIRST_COMPLETED)
-                yield (failure if failure.done() else begun.popleft()).result()
-    finally:
-        for future in begun:
-            future.cancel()

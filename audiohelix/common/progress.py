@@ -9,6 +9,8 @@ from typing import Any
 
 log = logging.getLogger(__name__)
 
+_BRIEF_SECONDS = 1
+
 _shown = False
 _display: Any = None
 """The bars of the stages that are under way. A terminal can have only one such display."""
@@ -24,7 +26,7 @@ def show_progress(shown: bool) -> None:
 def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
     """Show a bar and the time left while the block runs. Call what it yields for each finished step.
 
-    A stage within another has a bar below that one's, which goes when it is done.
+    A stage within another has a bar below that one's. That goes when it is done, as a brief stage's does.
     """
     begun = time.perf_counter()
     with _bar(label, total) if _shown else nullcontext(lambda: None) as advance:
@@ -39,9 +41,11 @@ def _bar(label: str, total: int | None) -> Iterator[Callable[[], None]]:
         is_outermost = _display is None
         display = _display = _display or _start_display()
         task = display.add_task(label if is_outermost else f"  {label}", total=total)
+    begun = time.monotonic()
     try:
         yield lambda: display.advance(task)
         display.update(task, total=1, completed=1)
+        display.live.transient = is_outermost and time.monotonic() - begun < _BRIEF_SECONDS
     finally:
         with _changing:
             if is_outermost:

@@ -17,7 +17,7 @@ from audiohelix.run.results import SITE_COLUMNS, Run, Site, site_rows
 from audiohelix.run.review import Verdicts
 from audiohelix.run.store import RUN, SITES
 from audiohelix.run.transitions import write_transitions
-from audiohelix.tables.write import spreadsheet_safe, write_table
+from audiohelix.tables.write import spreadsheet_safe, spreadsheet_text, write_table
 
 
 def review(run: Run | str | os.PathLike[str], *, audio: str | os.PathLike[str] | None = None) -> "Review":
@@ -117,8 +117,12 @@ class Review:
         folder, run = Path(output), self.run
         if (folder / RUN).exists() or (folder / "report.html").exists():
             raise InputError(f"The tables would replace the results in {folder}. Try {folder / 'reviewed'}.")
+        safe = {"file": spreadsheet_safe, "name": spreadsheet_text}
         rows = (
-            [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row]
+            [
+                safe[column](cell) if column in safe else cell
+                for column, cell in zip(SITE_COLUMNS, row, strict=True)
+            ]
             for row in site_rows(run)
         )
         with claim_output(folder) as claimed:

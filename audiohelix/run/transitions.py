@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from audiohelix.run.results import Run
-from audiohelix.tables.write import spreadsheet_safe, write_table
+from audiohelix.tables.write import spreadsheet_text, write_table
 
 TRANSITIONS = "transitions.csv"
 COLUMNS = ("from_motif", "to_motif", "count", "share", "gap", "from_name", "to_name")
@@ -52,6 +52,6 @@ def find_transitions(run: Run) -> list[Transition]:
 
 
 def write_transitions(run: Run, folder: Path) -> None:
-    names = {motif.rank: spreadsheet_safe(motif.name) for motif in run.motifs}
+    names = {motif.rank: spreadsheet_text(motif.name) for motif in run.motifs}
     rows = ((*each, names[each.first], names[each.second]) for each in find_transitions(run))
     write_table(folder / TRANSITIONS, COLUMNS, rows)

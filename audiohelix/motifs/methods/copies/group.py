@@ -11,13 +11,14 @@ from audiohelix.motifs.methods.copies.similarity import Matcher
 from audiohelix.motifs.patches import unit
 from audiohelix.motifs.settings import SHORTEST_FRAMES
 from audiohelix.motifs.steps.features import Library
+from audiohelix.run.results import Kind
 
 TEMPLATE_SITES = 20
+CLEAN = 0.8
+"""The similarity of copies that have little other sound over them."""
 
 _SHARE_OF_TYPICAL = 0.5
 """A site needs this share of the similarity of the group's best few."""
-_MOST_TYPICAL = 0.8
-"""Clean copies must not shut out the takes that lie under other sound."""
 _TRAIN = 0.7
 _SAME_BEAT = 0.45
 _LONGEST_BEAT = 50
@@ -31,6 +32,14 @@ class Group:
     surprises: np.ndarray = field(default_factory=lambda: np.zeros(0))
     variance: float = 1e-9
     """The least that the null is given, as measured with a decoy."""
+    kind: Kind = "copy"
+
+    def with_sites(self, chosen: np.ndarray | slice) -> "Group":
+        return replace(self, hits=self.hits[chosen], surprises=self.surprises[chosen])
+
+    def spread(self, count: int) -> np.ndarray:
+        """At most that many hits, evenly from the best to the poorest."""
+        return self.hits[np.linspace(0, len(self.hits) - 1, min(len(self.hits), count)).astype(int)]
 
     def min_similarity(self, frame_count: int) -> float:
         """What a further site would need."""
@@ -70,7 +79,8 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
 
 def share_of_typical(best_first: np.ndarray) -> float:
     typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
-    return _SHARE_OF_TYPICAL * min(typical, _MOST_TYPICAL)
+    # Clean copies must not shut out those that lie under other sound.
+    return _SHARE_OF_TYPICAL * min(typical, CLEAN)
 
 
 def _whole_trains(matcher: Matcher, group: Group, longest: int) -> Group:

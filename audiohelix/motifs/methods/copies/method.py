@@ -7,11 +7,13 @@ from itertools import chain
 import numpy as np
 
 from audiohelix.audio.contrast import STEPS
+from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import moved
 from audiohelix.motifs.methods.copies.extent import best_part
-from audiohelix.motifs.methods.copies.group import TEMPLATE_SITES, Group
+from audiohelix.motifs.methods.copies.group import CLEAN, TEMPLATE_SITES, Group
 from audiohelix.motifs.methods.copies.growth import Growth
-from audiohelix.motifs.methods.copies.ranking import ranked
+from audiohelix.motifs.methods.copies.kinds import with_kinds
+from audiohelix.motifs.methods.copies.ranking import distinct, ranked
 from audiohelix.motifs.methods.copies.seeds import find_seeds
 from audiohelix.motifs.methods.copies.significance import significance
 from audiohelix.motifs.methods.copies.similarity import Matcher
@@ -47,13 +49,31 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     matcher = Matcher(library)
     growth = Growth(matcher, runner, most)
     attempts = max(settings.max_motifs, 25) * int(np.clip(len(library.frames) // _FRAMES_AN_ATTEMPT, 4, 16))
-    groups, _ = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
-    # The last searches may still bring a group up to the sites that were asked for.
-    groups = [each for each in groups if each.stands(min(settings.min_sites, 10) // 2, fewest, library)]
     count = round(_SPARE_CHUNKS * settings.max_motifs) + 4
-    groups = growth.completed([groups[at] for at in ranked(groups, library, count)])
-    groups = [each for each in groups if each.stands(settings.min_sites, fewest, library)]
-    return Copies(settings, matcher, [groups[at] for at in ranked(groups, library, count)])
+
+    def best(groups: list[Group], min_sites: int = settings.min_sites) -> list[Group]:
+        groups = [group for group in groups if group.stands(min_sites, fewest, library)]
+        return [groups[at] for at in ranked(groups, library, count)]
+
+    with stage("Finding copies"):
+        grown, young = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
+        # The last searches may still bring a group up to the sites that were asked for.
+        groups = best(growth.completed(best(grown, min(settings.min_sites, 10) // 2)))
+        groups = with_kinds(matcher, runner, groups, copies_only=False)
+        # As a group grows, takes may outnumber its first copies. Those are then a motif of their own.
+        lost = _lost(young, [group for group in groups if group.kind == "copy"], library)[:count]
+        groups += with_kinds(matcher, runner, lost, copies_only=True)
+    return Copies(settings, matcher, best(groups))
+
+
+def _lost(young: list[Group], copies: list[Group], library: Library) -> list[Group]:
+    """The young groups that began with clean sites, which are not among the copies. The best come first."""
+    young = [group for group in young if group.hits["similarity"][1] >= CLEAN]
+    cores = [
+        group.with_sites(group.hits["similarity"] >= CLEAN * group.hits["similarity"][0]) for group in young
+    ]
+    new = [at for at in distinct(cores, library, after=copies) if cores[at].stands(2, 0, library)]
+    return [young[new[at]] for at in ranked([cores[at] for at in new], library, len(new))]
 
 
 class Copies:
@@ -79,7 +99,8 @@ class Copies:
         step = database.letters_per_frame
         chunks = []
         for group, (start, end) in zip(self._groups, self._cores, strict=True):
-            sites = _shown(group)[["file", "start"]].tolist()
+            # From the best to the poorest, so that the PWM allows for every way the sound is spelled.
+            sites = group.spread(TEMPLATE_SITES)[["file", "start"]].tolist()
             stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
             widest = min(end - start + 2, self._most, MAX_WIDTH // step)
             narrowest = min(max(SHORTEST_FRAMES, 2 * (end - start) // 3), widest)
@@ -117,18 +138,14 @@ class Copies:
             min_similarity=group.min_similarity(frame_count),
             max_p_value=min(MAX_P_VALUE, _CHANCE_PROPOSALS / frame_count),
             significance=round(significance(group.surprises, frame_count), 1),
+            kind=group.kind,
         )
-
-
-def _shown(group: Group) -> np.ndarray:
-    """MEME's sites: from the best to the poorest, so that the PWM allows for every spelling."""
-    return group.hits[np.linspace(0, len(group.hits) - 1, min(len(group.hits), TEMPLATE_SITES)).astype(int)]
 
 
 def _offset(pattern: Pattern, group: Group) -> int:
     """Frames from the start of a site to where MEME has put its motif, which it does once in each."""
-    ours, memes = (np.sort(hits, order=["file", "start"]) for hits in (_shown(group), pattern.hits))
-    return int(np.median(memes["start"] - ours["start"]))
+    ours = np.sort(group.spread(TEMPLATE_SITES), order=["file", "start"])
+    return int(np.median(np.sort(pattern.hits, order=["file", "start"])["start"] - ours["start"]))
 
 
 def _spelled(group: Group, matches: np.ndarray) -> Group:
@@ -139,5 +156,4 @@ def _spelled(group: Group, matches: np.ndarray) -> Group:
         min(p_values.get((file, start + lag), np.inf) for lag in range(-NEAR, NEAR + 1))
         for file, start in hits[["file", "start"]].tolist()
     ]
-    found = np.isfinite(hits["p_value"])
-    return replace(group, hits=hits[found], surprises=group.surprises[found])
+    return replace(group, hits=hits).with_sites(np.isfinite(hits["p_value"]))

@@ -13,6 +13,8 @@ from audiohelix.motifs.steps.features import Library
 
 _MOST_SHARED = 0.5
 """A group is another's sound again if better groups hold more than this share of its sites' weight."""
+_TAKEN = 0.4
+"""A site is held if this share of it is."""
 
 Scene = tuple[int, int]
 
@@ -65,23 +67,49 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
     return total
 
 
-def distinct(groups: Sequence[Group], library: Library) -> list[int]:
-    """Without the groups that are a better one shifted, found twice, or a part of it."""
-    held = np.zeros(len(library.frames), bool)
-    interests = [_interest(_scenes(group, library), {}) for group in groups]
+def distinct(groups: Sequence[Group], library: Library, after: Sequence[Group] = ()) -> list[int]:
+    """Without the groups that are a better one, or one of `after`, shifted, found twice, or a part of it."""
+    held = _Held()
+    for group in after:
+        held.add(*_rows(group, library))
+    # Of a sound and its part, with the same sites, the whole goes first. Takes never displace copies.
+    merits = [
+        (group.kind == "copy", _interest(_scenes(group, library), {}) * group.length**0.25)
+        for group in groups
+    ]
     kept = []
-    # Of a sound and its part, with the same sites, the whole goes first.
-    for index in sorted(range(len(groups)), key=lambda at: -interests[at] * groups[at].length ** 0.25):
-        group = groups[index]
-        spans = [
-            held[library.offsets[file] : library.offsets[file + 1]][
-                max(0, start) : max(0, start + group.length)
-            ]
-            for file, start in group.hits[["file", "start"]].tolist()
-        ]
-        taken = [span.sum() > 0.4 * len(span) for span in spans]
-        if np.average(taken, weights=_weights(group, library)) <= _MOST_SHARED:
+    for index in sorted(range(len(groups)), key=merits.__getitem__, reverse=True):
+        starts, ends = _rows(groups[index], library)
+        taken = held.within(starts, ends) > _TAKEN * (ends - starts)
+        if np.average(taken, weights=_weights(groups[index], library)) <= _MOST_SHARED:
             kept.append(index)
-            for span in spans:
-                span[:] = True
+            held.add(starts, ends)
     return kept
+
+
+def _rows(group: Group, library: Library) -> tuple[np.ndarray, np.ndarray]:
+    firsts, ends = library.offsets[group.hits["file"]], library.offsets[group.hits["file"] + 1]
+    starts = firsts + group.hits["start"]
+    return starts.clip(firsts, ends), (starts + group.length).clip(firsts, ends)
+
+
+class _Held:
+    """Spans of a library's rows, in order and apart."""
+
+    def __init__(self) -> None:
+        self._starts, self._ends, self._before = np.array([-2]), np.array([-1]), np.array([0])
+
+    def add(self, starts: np.ndarray, ends: np.ndarray) -> None:
+        starts = np.sort(np.concatenate([self._starts, starts]), kind="stable")
+        ends = np.sort(np.concatenate([self._ends, ends]), kind="stable")
+        gaps = starts[1:] > ends[:-1]
+        self._starts, self._ends = starts[np.append(True, gaps)], ends[np.append(gaps, True)]
+        self._before = np.append(0, np.cumsum(self._ends - self._starts))
+
+    def within(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """How many rows of each span are held."""
+        return self._below(ends) - self._below(starts)
+
+    def _below(self, rows: np.ndarray) -> np.ndarray:
+        at = np.searchsorted(self._starts, rows, side="right") - 1
+        return self._before[at] + np.minimum(rows, self._ends[at]) - self._starts[at]

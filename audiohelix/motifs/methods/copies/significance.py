@@ -1,4 +1,4 @@
-"""How surprising a likeness between two sounds is. docs/discover.md has the reasoning and the calibration.
+"""How surprising a likeness between two sounds is. docs/copies.md has the reasoning and the calibration.
 
 Under the null, the Fisher transform of a similarity is normal. Its variance is the larger of two:
 - that between patches with the same two-dimensional power spectra, and so the same smoothness in
@@ -11,6 +11,8 @@ import scipy.fft
 
 _MOST_SIMILARITY = 0.98
 _HEAVY_TAIL = 4.0
+_CERTAIN = 100.0
+"""Sites are never as independent as a larger sum would need, so it would only count them."""
 
 
 def surprise(
@@ -53,7 +55,7 @@ def significance(surprises: np.ndarray, frame_count: int) -> float:
     The first site could have been anywhere and earns nothing. Each other earns its surprise less its price.
     """
     earned = np.sort(surprises)[:-1] - price_of_site(frame_count)
-    return float((earned.sum() - price_of_site(frame_count)) / np.log(10))
+    return min(_CERTAIN, float((earned.sum() - price_of_site(frame_count)) / np.log(10)))
 
 
 def _fisher(similarities: np.ndarray | np.float64) -> np.ndarray:

@@ -1,4 +1,5 @@
 from .alignment.results import AlignedFile as AlignedFile
+from .alignment.results import AlignedPiece as AlignedPiece
 from .alignment.results import Alignment as Alignment
 from .api.align import align as align
 from .api.discover import discover as discover

@@ -5,21 +5,26 @@ squares fit, so that errors do not add up along a chain.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from audiohelix.alignment.results import AlignedFile, Alignment, Link
+from audiohelix.alignment.pieces import Piece, link_pieces, split
+from audiohelix.alignment.results import AlignedFile, AlignedPiece, Alignment, Link, Pair
 
-Pair = tuple[int, int]
+OTHER_SPEED = 500e-6
+"""No crystal drifts by this much."""
 
 _AGREEMENT = 0.1
+_NO_JUMP = 0.02
 _UNMEASURED_WEIGHT = 1e-3
+_UNCUT = Link(0.0, 0.0, confidence=1e-3)
+"""Ties a piece to the one before it, for want of any other link."""
 
 
 @dataclass(frozen=True)
 class _Clocks:
-    """A time in file `i` is `offsets[i] + time / speeds[i]` on its group's clock."""
+    """A time in the file of piece `i` is `offsets[i] + time / speeds[i]` on its group's clock."""
 
     offsets: np.ndarray
     speeds: np.ndarray
@@ -37,31 +42,67 @@ def arrange(
     """The alignment, and the pairs whose links it overrules."""
     count = len(names)
     links = {pair: link for pair, link in links.items() if link.confidence}
+    pieces = split(durations, links)
+    owners = np.array([piece.file for piece in pieces])
+    clocks, overruled = _set_clocks(owners, link_pieces(pieces, links))
     leaders, tree = _join(count, links)
-    rough = _solve(count, tree)
-    agreed = {pair: link for pair, link in links.items() if rough.miss(pair, link) < _AGREEMENT}
-    clocks = _solve(count, agreed)
-    timed, _ = _join(count, {pair: link for pair, link in agreed.items() if link.drift is not None})
+    measured = {
+        pair: link for pair, link in links.items() if link.drift is not None and pair not in overruled
+    }
+    timed, _ = _join(count, measured)
     confidences = _confidences(count, tree)
+    starts = clocks.offsets + [piece.start for piece in pieces] / clocks.speeds
+    speeds = clocks.speeds[np.searchsorted(owners, range(count))]
 
     files = []
     for index, leader in enumerate(leaders.tolist()):
-        start = clocks.offsets[index] - clocks.offsets[leaders == leader].min()
         # The group's clock is that of its first file with a measured drift, and others are told against it.
         clock = next((i for i in np.flatnonzero(leaders == leader) if np.sum(timed == timed[i]) > 1), None)
-        speed = clocks.speeds[leader if clock is None else clock]
-        drift = round(1e6 * float(clocks.speeds[index] / speed - 1), 2) if timed[index] == clock else None
+        pace = speeds[leader if clock is None else clock]
+        drift = float(speeds[index] / pace - 1)
+        own = np.flatnonzero(owners == index)
+        offsets = (starts[own] - starts[leaders[owners] == leader].min()) * pace
+        placed = _placed([pieces[i] for i in own], offsets.tolist(), 1 + drift)
         files.append(
             AlignedFile(
                 file=names[index],
                 group=sorted(set(leaders)).index(leader) + 1,
-                offset=round(float(start * speed), 5),
+                offset=placed[0].offset,
                 confidence=round(confidences[index], 3),
                 duration=round(durations[index], 5),
-                drift_ppm=drift,
+                drift_ppm=round(1e6 * drift, 2)
+                if timed[index] == clock or abs(drift) > OTHER_SPEED
+                else None,
+                pieces=placed,
             )
         )
-    return Alignment(tuple(files)), [pair for pair in links if pair not in agreed]
+    return Alignment(tuple(files)), [pair for pair in links if pair in overruled]
+
+
+def _set_clocks(owners: np.ndarray, links: Mapping[Pair, Link]) -> tuple[_Clocks, set[Pair]]:
+    """The clocks of the pieces, and the pairs of files that have a link which does not agree with them."""
+    ties = {(index, index + 1): _UNCUT for index in np.flatnonzero(np.diff(owners) == 0).tolist()}
+    _, tree = _join(len(owners), {**links, **ties})
+    rough = _solve(owners, tree)
+    agreed = {pair: link for pair, link in links.items() if rough.miss(pair, link) < _AGREEMENT}
+    overruled = {(int(owners[first]), int(owners[second])) for first, second in links.keys() - agreed.keys()}
+    return _solve(owners, {**agreed, **tree}), overruled
+
+
+def _placed(pieces: Sequence[Piece], offsets: Sequence[float], speed: float) -> tuple[AlignedPiece, ...]:
+    """One file's pieces. Those that surer links show to run on are joined, and silence put in is left out."""
+    placed = [AlignedPiece(pieces[0].start, pieces[0].end, offsets[0])]
+    for piece, offset in zip(pieces[1:], offsets[1:], strict=True):
+        last = placed.pop()
+        room = (offset - last.offset) * speed
+        if abs(last.start + room - piece.start) < _NO_JUMP or room <= 0:
+            placed.append(replace(last, end=piece.end))
+        else:
+            placed += [
+                replace(last, end=min(last.end, last.start + room)),
+                AlignedPiece(piece.start, piece.end, offset),
+            ]
+    return tuple(AlignedPiece(*(round(time, 5) for time in astuple(piece))) for piece in placed)
 
 
 def _join(count: int, links: Mapping[Pair, Link]) -> tuple[np.ndarray, dict[Pair, Link]]:
@@ -77,21 +118,25 @@ def _join(count: int, links: Mapping[Pair, Link]) -> tuple[np.ndarray, dict[Pair
     return leaders, tree
 
 
-def _solve(count: int, links: Mapping[Pair, Link]) -> _Clocks:
+def _solve(owners: np.ndarray, links: Mapping[Pair, Link]) -> _Clocks:
+    """`owners` gives each piece's file. A piece has an offset of its own, and the speed of its file."""
     if not links:
-        return _Clocks(np.zeros(count), np.ones(count))
+        return _Clocks(np.zeros(len(owners)), np.ones(len(owners)))
     firsts, seconds = np.array(list(links)).T
-    differences = np.eye(count)[seconds] - np.eye(count)[firsts]
 
-    def fitted(steps: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        return np.linalg.lstsq(differences * weights[:, None], steps * weights)[0]
+    def fitted(unknowns: np.ndarray, steps: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        each = np.eye(unknowns[-1] + 1)[unknowns]
+        return np.linalg.lstsq((each[seconds] - each[firsts]) * weights[:, None], steps * weights)[0][
+            unknowns
+        ]
 
     values = list(links.values())
     weights = np.array([link.confidence for link in values])
     trust = np.array([_UNMEASURED_WEIGHT if link.drift is None else 1.0 for link in values])
-    speeds = np.exp(fitted(np.log1p([link.drift or 0.0 for link in values]), weights * trust))
+    speeds = np.exp(fitted(owners, np.log1p([link.drift or 0.0 for link in values]), weights * trust))
     first_times, second_times = np.array([(link.first_time, link.second_time) for link in values]).T
-    return _Clocks(fitted(first_times / speeds[firsts] - second_times / speeds[seconds], weights), speeds)
+    steps = first_times / speeds[firsts] - second_times / speeds[seconds]
+    return _Clocks(fitted(np.arange(len(owners)), steps, weights), speeds)
 
 
 def _confidences(count: int, tree: Mapping[Pair, Link]) -> list[float]:

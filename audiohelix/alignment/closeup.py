@@ -25,9 +25,15 @@ _DRIFT_COST = 6.0
 
 @dataclass(frozen=True)
 class Closeup:
+    start: float
+    end: float
     point: Point
     agreement: np.ndarray
     """The correlation of the two files in each half second."""
+
+    @property
+    def peak_time(self) -> float:
+        return min(self.start + (int(self.agreement.argmax()) + 0.5) / 2, self.end)
 
 
 Measure = Callable[[Trace, Trace, float, float, float, float], Closeup]
@@ -55,7 +61,7 @@ def measure_waveform(
 
     point = Point((start + end) / 2, (shift + peak / _FINER) / RATE, score, float(slopes[best]))
     along = rows[np.arange(len(rows)), centres[best] + peak]
-    return Closeup(point, along * np.sign(along.sum()) * len(rows) / length)
+    return Closeup(start, end, point, along * np.sign(along.sum()) * len(rows) / length)
 
 
 def measure_contour(
@@ -74,7 +80,7 @@ def measure_contour(
     score = top / max(spread(sums), math.sqrt(ours.size))
     halves = np.array_split(rows[peak] / ours.shape[1], math.ceil(2 * len(ours) / CONTOUR_RATE))
     point = Point((start + end) / 2, (shift + peak - side + between) / CONTOUR_RATE, score)
-    return Closeup(point, np.array([half.mean() for half in halves]))
+    return Closeup(start, end, point, np.array([half.mean() for half in halves]))
 
 
 def _correlations(first: Trace, second: Trace, start: int, length: int, shift: int, side: int) -> np.ndarray:

@@ -4,24 +4,32 @@ import math
 
 import numpy as np
 
+from audiohelix.alignment.closeup import Closeup, measure_contour
 from audiohelix.alignment.traces import CONTOUR_RATE, RATE, Trace, excerpt
-from audiohelix.alignment.tracking import Track
+from audiohelix.alignment.tracking import CONTOUR, WAVEFORM, Track
 
 _LEAST_ODDS = 11.0
 _CAUTION = 4.0
 """Sound matches by chance more often than Gaussian noise does. These two lower and flatten the log odds."""
+_CERTAIN = 40.0
+_MOST_FROM_CONTOURS = 6.0
 _BRIEF = 2.0
 _PARTS = 8
-_CHANCE_VARIANCE = 1.5 / (RATE / 2)
-"""Of the agreement in one half second, between files that have nothing in common."""
+_CHANCE_VARIANCE = WAVEFORM.chance**2
 _LONGEST_PASSAGE = 60
 """In half seconds."""
-_EVENTFUL = 0.03
+_EVENTFUL = 0.1
+_STEADY_NOISE = -0.04
+"""How a contour of steady noise agrees with itself two frames later."""
+_SHARED_EVENTS = 0.4
+"""The least share of their events on which two contours of one scene should agree."""
 
 
 def beyond_chance(track: Track, first: Trace, second: Trace) -> float:
     """How likely it is that the best of all these files' lags is no accident."""
     log_odds = track.line.score**2 / 2 - math.log(RATE * (first.duration + second.duration)) - _LEAST_ODDS
+    if log_odds < _CERTAIN:
+        log_odds += _odds_from_contours(track.best_closeup, first, second)
     return 1 / (1 + math.exp(-log_odds / _CAUTION))
 
 
@@ -54,8 +62,8 @@ def is_shared_passage(track: Track, first: Trace, second: Trace) -> bool:
     return bool(
         np.sort(agreement)[-2] > 0.15
         and outside < 2.5
-        and _is_eventful(first, max(lag, 0), track.overlap)
-        and _is_eventful(second, max(-lag, 0), track.overlap)
+        and np.median(_events(first, max(lag, 0), track.overlap)) > _EVENTFUL
+        and np.median(_events(second, max(-lag, 0), track.overlap)) > _EVENTFUL
     )
 
 
@@ -77,8 +85,23 @@ def _parts(track: Track) -> np.ndarray:
     return np.array([part.mean() for part in parts])
 
 
-def _is_eventful(trace: Trace, start: float, duration: float) -> bool:
-    """Whether most seconds hold more than steady noise, whose spectrum is new in each frame."""
+def _odds_from_contours(closeup: Closeup, first: Trace, second: Trace) -> float:
+    """What the contours add to the log odds of a faint match of the waveforms.
+
+    Held notes leave little in the waveforms, but the contours show that they start together. A drum sample
+    under two different tunes leaves as much, but the contours show two files that have other things to say.
+    """
+    start, length, lag = closeup.start, closeup.end - closeup.start, closeup.point.lag
+    found = measure_contour(first, second, start, closeup.end, lag, 0)
+    ours, theirs = _events(first, start, length).mean(), _events(second, start - lag, length).mean()
+    expected = _SHARED_EVENTS * math.sqrt(max(ours, 0) * max(theirs, 0))
+    shortfall = (expected - found.agreement.mean()) * math.sqrt(len(found.agreement)) / CONTOUR.chance
+    in_favour, against = np.clip([found.point.score, shortfall], 0, _MOST_FROM_CONTOURS).tolist()
+    return (in_favour**2 - 1 - against**2) / 2
+
+
+def _events(trace: Trace, start: float, duration: float) -> np.ndarray:
+    """For some seconds, how much more they hold than steady noise, whose spectrum is new in each frame."""
     times = np.linspace(start, start + duration - 1, 21)
     seconds = np.array([excerpt(trace.contour, round(t * CONTOUR_RATE), round(CONTOUR_RATE)) for t in times])
-    return bool(np.median((seconds[:, 2:] * seconds[:, :-2]).mean(axis=(1, 2))) > _EVENTFUL)
+    return (seconds[:, 2:] * seconds[:, :-2]).mean(axis=(1, 2)) - _STEADY_NOISE

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from audiohelix.alignment import bernoulli, matching, sampler
-from audiohelix.alignment.clocks import Pair, arrange
-from audiohelix.alignment.results import Alignment, Link
+from audiohelix.alignment.clocks import OTHER_SPEED, arrange
+from audiohelix.alignment.results import AlignedFile, Alignment, Link, Pair
 from audiohelix.alignment.traces import read_trace
 from audiohelix.audio.problems import printable, warn_anew
 from audiohelix.audio.reader import probe
@@ -24,6 +24,7 @@ MOST_FILES = 500
 LONGEST_HOURS = 24
 MOST_HOURS = 200
 SHORTEST = 0.25
+_MOST_CUTS_NAMED = 5
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +55,31 @@ def align_files(paths: Sequence[Path], preset: Preset, seed: int, channel: int |
             _log.warning("%s and %s %s.", names[first], names[second], doubt)
         elif link.doubt and _matters(link, alignment, (first, second)):
             _log.warning("%s and %s %s.", names[first], names[second], link.doubt)
+    for file in alignment.files:
+        _warn_of_edits(file)
     return alignment
+
+
+def _warn_of_edits(file: AlignedFile) -> None:
+    """One offset does not line such a file up, which a script that reads only `offset` would not see."""
+    if len(file.pieces) > 1:
+        times = ", ".join(f"{piece.end:.2f}" for piece in file.pieces[:-1][:_MOST_CUTS_NAMED])
+        more = len(file.pieces) - 1 - _MOST_CUTS_NAMED
+        _log.warning(
+            "%s seems to have been paused or cut at %s s%s, so each of its %d pieces has its own offset.",
+            file.file,
+            times,
+            f" and {more} more" if more > 0 else "",
+            len(file.pieces),
+        )
+    if abs(file.speed - 1) > OTHER_SPEED:
+        percent = 100 * (1 / file.speed - 1)
+        _log.warning(
+            "%s plays at another speed than its group: %.2f%% %s.",
+            file.file,
+            abs(percent),
+            "faster" if percent > 0 else "slower",
+        )
 
 
 def _checked_durations(paths: Sequence[Path]) -> list[float]:

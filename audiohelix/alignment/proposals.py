@@ -32,6 +32,9 @@ class Point:
     slope: float = 0.0
     """How much the lag grows in a second."""
 
+    def lag_at(self, time: float) -> float:
+        return self.lag + self.slope * (time - self.time)
+
 
 def propose_by_contour(first: Trace, second: Trace) -> list[Point]:
     """Quick, and complete unless the noise is stronger than the scene."""

@@ -2,23 +2,26 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from audiohelix.alignment.closeup import STRETCH, Closeup, Measure, measure_contour, measure_waveform
-from audiohelix.alignment.proposals import Point
+from audiohelix.alignment.proposals import SAME_LAG, Point
 from audiohelix.alignment.traces import Trace
 
 _REACH = 0.06
 _FARTHEST_REACH = 2.0
 _STEEPEST = 1200e-6
-"""Takes in the 0.1% by which video sound may be slowed down."""
+"""The most drift that is followed. Beyond it, a file is slowed first."""
 _MOST_STRETCHES = 16
 _MOST_SEEDS = 4
 _PROMISING = 5.0
 """A proposal stands for up to a minute. From this score on, more than its middle is looked at."""
 _SHORTEST_OVERLAP = 1.0
 _DRIFT_PRECISION = 3e-6
+_ECHO = 0.015
+"""A lag this far from the line may be an echo's. Farther ones may follow a cut, and must not tilt it."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +32,12 @@ class View:
     least_score: float
     precision: float
     """Of one lag, in seconds."""
+    chance: float
+    """The deviation of the agreement in one half second, between files that have nothing in common."""
 
 
-WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5)
-CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3)
+WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5, chance=0.0194)
+CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3, chance=0.05)
 
 
 @dataclass(frozen=True)
@@ -41,18 +46,29 @@ class Track:
     """The best fit to the stretches that match, with their joint score."""
     knows_slope: bool
     overlap: float
-    agreement: np.ndarray
-    """The correlation in each half second that was looked at, whether it matches or not."""
+    closeups: tuple[Closeup, ...]
+    """The stretches that were looked at, whether they match or not, in order of time."""
     straying: float
     """How far the lag of a clear match lies from the line, at most."""
 
-    def lag_at(self, time: float) -> float:
-        return self.line.lag + self.line.slope * (time - self.line.time)
+    def passes(self, point: Point) -> bool:
+        return abs(self.line.lag_at(point.time) - point.lag) <= SAME_LAG
+
+    @property
+    def best_closeup(self) -> Closeup:
+        return max(self.closeups, key=lambda closeup: closeup.point.score)
+
+    @cached_property
+    def agreement(self) -> np.ndarray:
+        return np.concatenate([closeup.agreement for closeup in self.closeups])
 
 
-def follow(first: Trace, second: Trace, proposal: Point, view: View) -> Track | None:
-    """None if the files do not match where the proposal says."""
-    start, end = max(proposal.lag, 0), min(first.duration, proposal.lag + second.duration)
+def follow(
+    first: Trace, second: Trace, proposal: Point, view: View, within: tuple[float, float] = (0, math.inf)
+) -> Track | None:
+    """None if the files do not match where the proposal says. `within` limits the times in `first`."""
+    start, end = overlap(first, second, proposal.lag)
+    start, end = max(start, within[0]), min(end, within[1])
     if end - start < min(_SHORTEST_OVERLAP, 0.8 * first.duration, 0.8 * second.duration):
         return None
     count = math.ceil((end - start) / STRETCH)
@@ -81,9 +97,13 @@ def follow(first: Trace, second: Trace, proposal: Point, view: View) -> Track | 
 
     line, knows_slope = _fit_line(matches, view.precision)
     clear = [point for point in matches if point.score > 2 * view.least_score]
-    misses = [abs(point.lag - line.lag - line.slope * (point.time - line.time)) for point in clear]
-    agreement = np.concatenate([closeups[time].agreement for time in sorted(closeups)])
-    return Track(line, knows_slope, end - start, agreement, max(misses, default=0.0))
+    straying = max((abs(point.lag - line.lag_at(point.time)) for point in clear), default=0.0)
+    return Track(line, knows_slope, end - start, tuple(closeups[time] for time in sorted(closeups)), straying)
+
+
+def overlap(first: Trace, second: Trace, lag: float) -> tuple[float, float]:
+    """Its start and end in `first`."""
+    return max(lag, 0), min(first.duration, lag + second.duration)
 
 
 def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
@@ -98,13 +118,15 @@ def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
     slopes = (lags[j] - lags[i]) / (times[j] - times[i])
     misses = np.abs(lags - lags[i, None] - slopes[:, None] * (times - times[i, None]))
     closest = misses[np.minimum(misses, 20 * precision).sum(axis=1).argmin()]
-    on_line = closest <= max(20 * precision, 3 * np.quantile(closest, 0.4))
+    on_line = closest <= max(20 * precision, min(3 * float(np.quantile(closest, 0.4)), _ECHO))
     if on_line.sum() < 3:
         return alone, False
     times, lags = times[on_line], lags[on_line]
     centred = times - times.mean()
     slope, lag = np.polyfit(centred, lags, 1)
+    if abs(slope) > _STEEPEST:
+        return alone, False
     error = max(precision, np.std(lags - slope * centred, ddof=2)) / np.linalg.norm(centred)
-    if error > max(_DRIFT_PRECISION, abs(slope) / 20):
-        return Point(float(times.mean()), float(lag), score), False
-    return Point(float(times.mean()), float(lag), score, float(slope)), True
+    is_sure = bool(error <= max(_DRIFT_PRECISION, abs(slope) / 20))
+    is_likely = is_sure or abs(slope) > 3 * error
+    return Point(float(times.mean()), float(lag), score, float(slope) if is_likely else 0.0), is_sure

@@ -25,7 +25,7 @@ def command(files: tuple[Path, ...], output: Path | None, as_json: bool, **setti
     """Put recordings of one scene on one clock.
 
     Files that overlap, directly or through others, form a group. A file's offset is its start in seconds
-    after the earliest start in its group.
+    after the earliest start in its group. A file that was paused or cut gets an offset for each piece.
     """
     from audiohelix.api.align import align
 
@@ -34,14 +34,19 @@ def command(files: tuple[Path, ...], output: Path | None, as_json: bool, **setti
 
 
 def _table(alignment: "Alignment") -> str:
-    lines = [f"{'group':>5}  {'offset':>10}  {'duration':>10}  {'confidence':>10}  {'drift':>10}  file"]
+    lines = [f"{'group':>5}  {'offset':>10}  {'duration':>10}  {'confidence':>10}  {'drift':>12}  file"]
     for file in sorted(alignment.files, key=lambda file: (file.group, file.offset)):
         drift = "-" if file.drift_ppm is None else f"{file.drift_ppm:+.1f} ppm"
         name = file.file if file.file.isprintable() else repr(file.file)
         lines.append(
             f"{file.group:>5}  {file.offset:>10.3f}  {file.duration:>10.3f}  "
-            f"{file.confidence:>10.2f}  {drift:>10}  {name}"
+            f"{file.confidence:>10.2f}  {drift:>12}  {name}"
         )
-    if len({file.group for file in alignment.files}) == len(lines) - 1:
+        for number, piece in enumerate(file.pieces if len(file.pieces) > 1 else (), 1):
+            lines.append(
+                f"{'':5}  {piece.offset:>10.3f}  {piece.end - piece.start:>10.3f}  {'':26}"
+                f"  piece {number}, from {piece.start:.3f} s of the file"
+            )
+    if len({file.group for file in alignment.files}) == len(alignment.files):
         lines += ["", "No overlap was found."]
     return "\n".join(lines)

@@ -1,7 +1,8 @@
-"""The output folder of `align`: padded copies, a table and a picture of the timeline."""
+"""The output folder of `align`: padded copies, two tables and a picture of the timeline."""
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import astuple
 from pathlib import Path
 
 from PIL import Image
@@ -36,6 +37,15 @@ def write_alignment(alignment: Alignment, sources: Sequence[Path], folder: Path)
             for f, copy in zip(alignment.files, copies, strict=True)
         ],
     )
+    write_table(
+        folder / "pieces.csv",
+        ["file", "group", "piece", "start", "end", "offset"],
+        [
+            [spreadsheet_safe(f.file), f.group, number, *(f"{time:.5f}" for time in astuple(piece))]
+            for f in alignment.files
+            for number, piece in enumerate(f.pieces, 1)
+        ],
+    )
     _draw(alignment).save(folder / "timeline.png")
 
 
@@ -60,14 +70,13 @@ def _draw(alignment: Alignment) -> Image.Image:
         name = Path(file.file).name
         return f"{name if names[name] == 1 else file.file} (group {file.group})"
 
+    def spans(file: AlignedFile) -> list[tuple[float, float]]:
+        return [(each.offset, each.offset + (each.end - each.start) / file.speed) for each in file.pieces]
+
     parts = []
     for group in alignment.groups:
-        spans = [(file.offset, file.offset + file.duration) for file in group]
-        lanes = [
-            Lane(label(file), [span], rank_colour(file.group))
-            for file, span in zip(group, spans, strict=True)
-        ]
-        parts.append(draw_timeline(lanes, max(0.1, *(end for _, end in spans))))
+        lanes = [Lane(label(file), spans(file), rank_colour(file.group)) for file in group]
+        parts.append(draw_timeline(lanes, max(0.1, *(lane.spans[-1][1] for lane in lanes))))
     picture = Image.new("RGB", (max(part.width for part in parts), sum(part.height for part in parts)), PAPER)
     top = 0
     for part in parts:

@@ -1,5 +1,9 @@
 """Synthetic scenes, and what a recorder makes of them: a room, a microphone, noise and a clock."""
 
+import contextlib
+from fractions import Fraction
+
+import av
 import numpy as np
 import soxr
 from scipy import signal
@@ -44,3 +48,36 @@ def record(sound, start, seconds, seed, *, snr=10, direct=0, drift_ppm=0, noise=
     if drift_ppm:
         heard = soxr.resample(heard, rate, rate * (1 + drift_ppm / 1e6))
     return 0.9 * heard / np.abs(heard).max()
+
+
+def chords(seed, seconds, rate=RATE):
+    """A slow piano: a few notes of one scale, each ringing on for seconds at a steady pitch."""
+    random = np.random.default_rng([seed, 9])
+    sound, clock = np.zeros(round((seconds + 7) * rate)), np.arange(5 * rate) / rate
+    start = 0.0
+    while start < seconds:
+        for step in random.choice([0, 4, 7, 9, 12, 14, 16, 19, 21, 24], random.integers(1, 4), replace=False):
+            at, pitch = round((start + random.uniform(0, 0.02)) * rate), 131 * 2 ** (step / 12)
+            for overtone in range(1, 7):
+                wave = np.sin(
+                    2 * np.pi * (pitch * overtone * (1 + 2e-4 * overtone**2) * clock + random.random())
+                )
+                sound[at : at + len(clock)] += wave * np.exp(-0.5 * overtone * clock) / overtone**2
+        start += random.choice([0.65, 1.3, 2.6])
+    return 0.1 * sound[: round(seconds * rate)]
+
+
+def at_tempo(sound, speed, rate=RATE):
+    """Played `speed` times as fast at the same pitch, by FFmpeg's filter for that."""
+    frame = av.AudioFrame.from_ndarray(sound[None].astype(np.float32), format="flt", layout="mono")
+    frame.sample_rate, frame.pts = rate, 0
+    graph = av.filter.Graph()
+    source = graph.add_abuffer(sample_rate=rate, format="flt", layout="mono", time_base=Fraction(1, rate))
+    graph.link_nodes(source, graph.add("atempo", str(speed)), graph.add("abuffersink")).configure()
+    graph.push(frame)
+    graph.push(None)
+    blocks = []
+    with contextlib.suppress(av.EOFError):
+        while True:
+            blocks.append(graph.pull().to_ndarray()[0])
+    return np.concatenate(blocks)

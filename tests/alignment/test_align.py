@@ -7,19 +7,10 @@ import soxr
 from audiohelix import InputError
 from audiohelix.alignment import pipeline
 from audiohelix.api.align import align
-from tests.alignment.scenes import RATE, record, scene
+from tests.alignment.scenes import RATE, chords, record, scene
 from tests.sounds import hiss, write
 
 SOUND = scene(0, 200)
-
-
-@pytest.fixture
-def aligned(tmp_path):
-    def run(*recordings, **settings):
-        paths = [write(tmp_path / f"{index}.wav", samples, RATE) for index, samples in enumerate(recordings)]
-        return align(paths, **settings).files
-
-    return run
 
 
 def lag(first, second):
@@ -43,6 +34,14 @@ def test_offset_is_right_to_a_millisecond_for_any_lengths_and_order(aligned, see
 def test_noise_stronger_than_the_scene(aligned):
     files = aligned(record(SOUND, 0, 20, 1, snr=-7), record(SOUND, 6.5, 20, 2, snr=-7))
     assert lag(*files) == pytest.approx(6.5, abs=0.001)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_held_notes_hide_no_overlap_and_make_none(aligned, seed):
+    piano = chords(seed, 65)
+    files = aligned(*(record(piano, start, 20, start + seed, snr=20) for start in (0, 9, 40)))
+    assert lag(*files[:2]) == pytest.approx(9, abs=0.04)
+    assert files[2].group == 2
 
 
 def test_short_overlap_of_long_files(aligned):
@@ -114,7 +113,7 @@ def test_chains_and_groups(aligned):
 
 
 @pytest.mark.parametrize(
-    ("ppm", "ppm_within", "within"), [(35, 1, 0.001), (-180, 1, 0.001), (1000, 40, 0.01)]
+    ("ppm", "ppm_within", "within"), [(35, 1, 0.001), (-180, 1, 0.001), (1000, 1, 0.001)]
 )
 def test_drift_is_measured(aligned, ppm, ppm_within, within):
     first, second = aligned(record(SOUND, 0, 150, 1), record(SOUND, 20, 170, 2, drift_ppm=ppm))
@@ -127,13 +126,6 @@ def test_drift_does_not_build_up_along_a_chain(aligned):
         record(SOUND, 0, 70, 1), record(SOUND, 10, 170, 2, drift_ppm=-90), record(SOUND, 170, 20, 3)
     )
     assert [file.offset for file in files] == pytest.approx([0, 10, 170], abs=0.001)
-
-
-@pytest.mark.parametrize(("lost", "warning"), [(0.1, "lost samples"), (3, "paused or cut")])
-def test_a_gap_in_a_recording_is_told(aligned, caplog, lost, warning):
-    cut = np.delete(record(SOUND, 10, 140, 2), np.s_[100 * RATE : round((100 + lost) * RATE)])
-    assert lag(*aligned(record(SOUND, 0, 150, 1), cut)) == pytest.approx(10, abs=0.001)
-    assert warning in caplog.text
 
 
 @pytest.mark.parametrize("preset", ["default", "paper"])

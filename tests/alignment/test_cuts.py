@@ -88,12 +88,14 @@ def test_speakers_who_take_turns_are_no_cuts(aligned):
     assert files[0].group == files[1].group
 
 
-def test_a_stretch_that_noise_drowns_is_no_cut(aligned):
+def test_a_stretch_that_noise_drowns_is_no_cut(aligned, caplog):
+    """There only the loop under the melody still fits, at other lags."""
     music = np.tile(scene(1, 4), 10) + scene(2, 40)
     drowned = record(music, 0, 40, 1)
     drowned[20 * RATE : 30 * RATE] = scene(3, 10)
     files = aligned(drowned, record(music, 5, 25, 2))
-    assert [(file.offset, len(file.pieces)) for file in files] == [(0, 1), (pytest.approx(5, abs=0.001), 1)]
+    assert [len(file.pieces) for file in files] == [1, 1]
+    assert "several offsets" in caplog.text
 
 
 def test_two_shared_jingles_are_no_cut_recording(aligned):

@@ -1,6 +1,7 @@
 """Reach the Docker engine that the `docker` command would."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -33,7 +34,7 @@ def address() -> str:
     context = ContextAPI.get_context(os.environ.get("DOCKER_CONTEXT"))
     if context is None:  # The SDK would quietly take another engine.
         raise ToolError("Docker's current context does not exist. Choose one with `docker context use`.")
-    return context.Host
+    return context.Host.removeprefix("http+")
 
 
 @contextmanager
@@ -50,7 +51,10 @@ def keep_hub_login_only(client: DockerClient) -> None:
     Our base image is public. A login to Docker Hub only raises its limit on downloads.
     """
     login = None
-    with suppress(DockerException, StoreError, OSError, ValueError, KeyError):
+    with (
+        suppress(DockerException, StoreError, OSError, ValueError, KeyError),
+        warnings.catch_warnings(action="ignore"),  # Of a helper for logins that is not installed.
+    ):
         login = load_config().resolve_authconfig()
     # The SDK has no public way to say this, and reads the user's logins again if it finds none here.
     client.api._auth_configs = AuthConfig({"auths": {INDEX_URL: login or {}}})

@@ -68,8 +68,8 @@ def build_context(archive: Path | None) -> io.BytesIO:
     with tarfile.open(fileobj=context, mode="w", dereference=True) as tar:
         for name, path in files.items():
             member = tar.gettarinfo(path, name)
-            # As the docker command sends them, so that both ways of building share their cache.
-            member.uid, member.gid, member.uname, member.gname = 0, 0, "", ""
+            # A rootless engine cannot unpack files that belong to a user it does not know.
+            member.uid, member.gid, member.uname, member.gname = 0, 0, "root", "root"
             tar.addfile(member, io.BytesIO(path.read_bytes()))
     context.seek(0)
     return context

@@ -45,7 +45,10 @@ def marks(table: Table, columns: Columns, recordings: Collection[str]) -> list[M
     free = [column for column in free if column != file]
     if columns.label is not None:
         label = [named_column(table, columns.label)]
-    elif not (label := [column for column in worded if column != file][:1]):
+    elif worded := [column for column in worded if column != file]:
+        label = worded[:1]
+        is_doubtful |= len(worded) > 1
+    else:
         label = [column for column in free if _may_be_classes(table, column, end)][:1]
         is_doubtful |= free != label or (end is None and bool(free))
     labels = table.texts(label[0]) if label else [""] * len(starts)

@@ -71,6 +71,7 @@ def test_starts_ends_and_labels_are_read_from(score, caplog, form, overlap):
     ("form", "reading", "labels"),
     [
         ("{s}\t0.{k}\t{t}", "start, (not used), label", {"bark", "door knock"}),
+        ("{s}\t{e}\t{t}\tfaint", "start, end, label, (not used)", {"bark", "door knock"}),
         ("{s}\t{k}", "start, label", {"1", "2"}),
         ("{s}\t{e}\t0.9{k}", "start, end, (not used)", {"(no label)"}),
         ("{s}\t{d}\t{k}\t{t}", "start, (not used), duration, label", {"bark", "door knock"}),

@@ -107,6 +107,10 @@ class TapIndex:
 
         Raises:
             InputError: The query is unreadable, silent or too short, or a setting cannot be used.
+
+        Example:
+            >>> best = index.query([0, 0.4, 0.5, 1.0, 1.5, 2.0, 3.0, 3.4, 3.5, 4.0]).matches[0]
+            >>> best.title, best.score
         """
         _check_settings(top, preset, detector, unit)
         check_channel(channel)
@@ -134,7 +138,12 @@ class TapIndex:
         unit: Unit | None = None,
         channel: int | None = None,
     ) -> list[TapResult]:
-        """`query` for each, in order. One that cannot be used gets an `error` and no matches."""
+        """`query` for each, in order. One that cannot be used gets an `error` and no matches.
+
+        Example:
+            >>> for result in index.query_many(["one.wav", "two.txt"], top=1):
+            ...     print(result.query, result.error or result.matches[0].title)
+        """
         _check_settings(top, preset, detector, unit)
         check_channel(channel)
         queries = [queries] if isinstance(queries, str | os.PathLike) else list(queries)
@@ -161,6 +170,10 @@ def build_tap_index(midi: PathLike, output: PathLike, *, encoding: str | None = 
 
     Raises:
         InputError: There is no usable melody, or `output` cannot be used.
+
+    Example:
+        >>> index = audiohelix.build_tap_index("midi", "tunes.index")
+        >>> len(index), [file.reason for file in index.skipped]
     """
     if encoding is not None:
         check_encoding(encoding)
@@ -175,6 +188,9 @@ def load_tap_index(path: PathLike) -> TapIndex:
 
     Raises:
         InputError: The file is no index, is damaged, or has a newer format.
+
+    Example:
+        >>> audiohelix.load_tap_index("tunes.index").query("taps.wav").matches[0].title
     """
     return TapIndex(*load_index(Path(path)))
 

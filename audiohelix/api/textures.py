@@ -52,6 +52,10 @@ def find_textures(
 
     Raises:
         InputError: The audio, the output folder or a setting cannot be used.
+
+    Example:
+        >>> analysis = audiohelix.find_textures("song.ogg", "out", count=3)
+        >>> [(segment.start, segment.texture) for segment in analysis.segments]
     """
     path, folder = Path(audio), Path(output)
     _check_settings(preset, count, min_duration)

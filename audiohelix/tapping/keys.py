@@ -21,6 +21,9 @@ def record_taps() -> list[float]:
 
     Raises:
         InputError: Standard input is not a terminal.
+
+    Example:
+        >>> audiohelix.load_tap_index("tunes.index").query(audiohelix.record_taps())
     """
     if sys.stdin is None or not sys.stdin.isatty():
         raise InputError("Live tapping needs a terminal on standard input.")

@@ -1,7 +1,8 @@
 """Accuracy and speed of `events`.
 
     python -m benchmarks.events accuracy DATA    the default and the onset baseline, at every level
-    python -m benchmarks.events paper DATA       the papers' configurations at 25 dB, beside those two
+    python -m benchmarks.events paper DATA       the papers' configurations at 25 dB
+    python -m benchmarks.events choices DATA     what each value that the papers leave open is worth
     python -m benchmarks.events speed DATA       the whole command, against real time and the baseline
 
 DATA holds scenes/ and drums/. A case is NAME_LEVEL.flac, with its `start` and `label` in NAME_LEVEL.csv.
@@ -16,9 +17,11 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
+from sklearn.decomposition import PCA
 
 from audiohelix.audio.files import find_audio
 from audiohelix.common.output import claim_output
@@ -38,7 +41,7 @@ CODINGS["3/1/m(15)"] = (3, 3, True)
 Detector = Callable[[Path], list[np.ndarray]]
 
 
-def detected(path: Path, **choices: Any) -> list[np.ndarray]:
+def detected(path: Path, **settings: Any) -> list[np.ndarray]:
     """The onsets of each class, as the command gives them, but without a report."""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -46,7 +49,7 @@ def detected(path: Path, **choices: Any) -> list[np.ndarray]:
         open_runner("local", None, output.state) as runner,
     ):
         findings = find_motifs(
-            partial(for_events, EventSettings(**choices)), *find_audio([path]), runner, output
+            partial(for_events, EventSettings(**settings)), *find_audio([path]), runner, output
         )
         return [np.array([site.start for site in motif.sites]) for motif in findings.motifs(Path(folder))]
 
@@ -86,8 +89,8 @@ def accuracy(data: Path) -> None:
 
 
 def paper(data: Path) -> None:
-    """The published configurations are told that there are two classes. The default is not."""
-    published = partial(detected, preset="paper", classes=2)
+    """No configuration is told how many classes there are."""
+    published = partial(detected, preset="paper")
     detectors: dict[str, Detector] = {"k-means 8/1": partial(published, dictionary="kmeans")}
     for kind in ("nmf", "pca"):
         for name, (atoms, layers, metasymbols) in CODINGS.items():
@@ -95,10 +98,43 @@ def paper(data: Path) -> None:
                 published, dictionary=kind, atoms=atoms, layers=layers, metasymbols=metasymbols
             )
     rows = []
-    for name, detector in (detectors | ours_and_baseline()).items():
+    for name, detector in detectors.items():
         rows.append([name, *(each for task in LEVELS for each in scores(detector, data / task, "25dB"))])
         print(*rows[-1], file=sys.stderr)  # The whole table takes long.
     print_table(["25 dB", *(f"{task} {measure}" for task in LEVELS for measure in "PRF")], rows)
+
+
+def choices(data: Path) -> None:
+    """The preset on the scenes, with one of its choices undone at a time."""
+    events = "audiohelix.motifs.methods.published.events"
+    changes = {
+        "as it is": patch.dict({}),
+        "motifs from 8 frames": patch(f"{events}._NARROWEST", 8),
+        "30 sites a motif": patch(f"{events}._MOST_SITES", 30),
+        "a background of order 1": patch(f"{events}._MARKOV_ORDER", 1),
+        "a floor of 80 dB": patch("audiohelix.motifs.methods.published.discover.FEATURES", "mfcc"),
+        "axes as scikit-learn turns them": patch(
+            "audiohelix.sequencing.dictionary._principal_axes",
+            lambda frames, count: PCA(count, svd_solver="full").fit(frames).components_,
+        ),
+    }
+    rows, published, levels = [], partial(detected, preset="paper"), LEVELS["scenes"][:2]
+    for name, change in changes.items():
+        with change:
+            rows.append([name, *(scores(published, data / "scenes", level)[2] for level in levels)])
+    once = partial(once_an_event, published)
+    rows.append(["one site an event", *(scores(once, data / "scenes", level)[2] for level in levels)])
+    print_table(["onset F", *levels], rows)
+
+
+def once_an_event(detector: Detector, path: Path) -> list[np.ndarray]:
+    """Without the sites that lie in a labelled event where their motif already has one."""
+    starts, ends = np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1, usecols=(0, 1)).T
+    kept = []
+    for sites in detector(path):
+        inside = (sites[:, None] >= starts - WINDOW) & (sites[:, None] < ends)
+        kept.append(sites[~(inside & (inside.cumsum(axis=0) > 1)).any(axis=1)])
+    return kept
 
 
 def speed(data: Path) -> None:
@@ -127,7 +163,7 @@ def speed(data: Path) -> None:
 
 
 def main() -> None:
-    tables = {"accuracy": accuracy, "paper": paper, "speed": speed}
+    tables = {"accuracy": accuracy, "paper": paper, "choices": choices, "speed": speed}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("table", choices=tables)
     parser.add_argument("data", type=Path)

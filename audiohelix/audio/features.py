@@ -93,9 +93,12 @@ def log_mel(blocks: Iterable[np.ndarray], analysis: Analysis) -> Iterator[np.nda
         yield last
 
 
-def mfcc(spectra: np.ndarray, peak: float) -> np.ndarray:
-    """Twelve coefficients, without the first, which is loudness. `peak` is the recording's highest dB."""
-    return _librosa_mfcc()(S=np.maximum(spectra, peak - 80).T, n_mfcc=13)[1:].T.astype(np.float32)
+def mfcc(spectra: np.ndarray, peak: float, depth: float = 80) -> np.ndarray:
+    """Twelve coefficients, without the first, which is loudness.
+
+    `peak` is the recording's highest dB, and whatever lies more than `depth` below it is taken as silence.
+    """
+    return _librosa_mfcc()(S=np.maximum(spectra, peak - depth).T, n_mfcc=13)[1:].T.astype(np.float32)
 
 
 @cache

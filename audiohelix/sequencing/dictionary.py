@@ -73,6 +73,9 @@ def _centres(frames: np.ndarray, count: int, seed: int) -> np.ndarray:
 
 
 def _principal_axes(frames: np.ndarray, count: int) -> np.ndarray:
+    """Only positive scores fill a layer, so each axis is turned to point at the rare frames."""
     from sklearn.decomposition import PCA
 
-    return PCA(count, svd_solver="full").fit(frames).components_
+    model = PCA(count, svd_solver="full").fit(frames)
+    skews = (model.transform(frames).astype(float) ** 3).sum(axis=0)
+    return np.where(skews[:, None] < 0, -model.components_, model.components_)

@@ -7,7 +7,7 @@ from audiohelix.motifs.methods.base import Method
 from audiohelix.motifs.methods.copies import method as copies
 from audiohelix.motifs.methods.events import method as events
 from audiohelix.motifs.methods.published import discover as published
-from audiohelix.motifs.methods.published.events import WholeRecording
+from audiohelix.motifs.methods.published.events import WholeRecordings
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
 
@@ -17,7 +17,7 @@ def for_discover(settings: Settings, max_letters: int) -> Method:
     if settings.preset == "paper":
         return Method(
             settings.analysis(),
-            "mfcc",
+            published.FEATURES,
             learning,
             published.SEG,
             lambda library, _: published.ChunksInOrder(library, settings),
@@ -32,7 +32,11 @@ def for_events(settings: EventSettings, max_letters: int) -> Method:
     learning = Learning(settings.coding(max_letters), settings.seed, may_be_empty=True)
     if settings.preset == "paper":
         return Method(
-            settings.analysis(), "mfcc", learning, None, lambda library, _: WholeRecording(library, settings)
+            settings.analysis(),
+            published.FEATURES,
+            learning,
+            None,
+            lambda library, _: WholeRecordings(library, settings),
         )
     return Method(
         settings.analysis(), events.FEATURES, learning, None, partial(events.propose, settings=settings)

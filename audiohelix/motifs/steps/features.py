@@ -35,6 +35,7 @@ class Features:
 # Stored runs name their features, so an entry must keep giving what it gives now.
 FEATURES = {
     "mfcc": Features(mfcc),
+    "mfcc-60": Features(partial(mfcc, depth=60)),
     "contrast": Features(contrast.contrast, contrast.CONTEXT),
     "rise": Features(rise.rise, rise.CONTEXT),
 }

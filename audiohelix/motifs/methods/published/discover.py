@@ -20,6 +20,8 @@ from audiohelix.suite.alphabet import MASK
 from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 from audiohelix.suite.seg import SegOptions
 
+FEATURES = "mfcc-60"
+"""The letters ignore loudness. With a deeper floor, a faint background takes the letters of the events."""
 TRAINING_FRAMES = 20_000
 CHUNK_LETTERS = 2500
 """MEME's time grows with the square of this."""

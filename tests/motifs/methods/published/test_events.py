@@ -1,12 +1,18 @@
 """The published configurations, through `events` and `discover`."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pytest
+import soundfile
 
 import audiohelix
 from audiohelix import events, scan
+from audiohelix.api.runs import make_run
+from audiohelix.motifs.event_settings import EventSettings
+from audiohelix.motifs.methods.choose import for_events
+from audiohelix.motifs.pipeline import find_motifs
 from tests.scenes import f_measure, onsets, write_scene
 
 # The options, then the letters of the alphabet and the letters that a frame takes.
@@ -47,7 +53,7 @@ def test_the_preset_is_pca_with_fifteen_metasymbols_on_mfccs_of_10_ms(published)
     stored = record(published[0])
     analysis = stored["analysis"]
     assert stored["coding"] == {"dictionary": "pca", "atoms": 3, "layers": 3, "metasymbols": True}
-    assert (stored["features"], len(stored["letters"])) == ("mfcc", 15)
+    assert (stored["features"], len(stored["letters"])) == ("mfcc-60", 15)
     assert analysis["window"] == 2 * analysis["hop"] == pytest.approx(0.01 * analysis["rate"], abs=1)
 
 
@@ -64,6 +70,26 @@ def test_its_events_are_memes_sites_in_the_whole_unmasked_recording(published):
 def test_a_scan_with_it_finds_new_takes(published, tmp_path):
     truth = write_scene(tmp_path / "new.wav", {"bark": 4}, seed=1, noise=0.001)
     assert f_measure(scan(published[0], tmp_path / "new.wav", tmp_path / "scan"), truth, window=0.1) == 1
+
+
+def test_short_recordings_share_their_motifs(tmp_path):
+    (tmp_path / "in").mkdir()
+    truth = {
+        name: write_scene(tmp_path / "in" / name, {"bark": 4}, seed, 0.001)["bark"]
+        for seed, name in enumerate(["a.wav", "b.wav"])
+    }
+    soundfile.write(tmp_path / "in/click.wav", np.ones(200) / 2, 22050)
+    search = partial(find_motifs, partial(for_events, EventSettings(preset="paper", classes=1)))
+    (motif,) = make_run("events", search, tmp_path / "in", tmp_path / "run", {}, None, None).motifs
+    for name, times in truth.items():
+        assert [site.start for site in motif.sites if site.file == name] == pytest.approx(times, abs=0.1)
+
+
+def test_every_part_of_a_long_recording_keeps_its_events(tmp_path, caplog):
+    truth = write_scene(tmp_path / "long.wav", {"bark": 20}, noise=0.001, pace=1)["bark"]
+    run = events(tmp_path / "long.wav", tmp_path / "run", preset="paper", classes=1)
+    assert np.sort(np.concatenate(list(onsets(run).values()))) == pytest.approx(truth, abs=0.1)
+    assert "these 2 parts" in caplog.text
 
 
 def test_kmeans_has_eight_letters_in_the_preset(brief, tmp_path):

@@ -7,7 +7,7 @@ Sonic Visualiser    start, value, duration, label; or start, value, label; or st
 
 import logging
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from audiohelix.labels.columns import (
     seconds,
 )
 from audiohelix.labels.marks import NO_FILE, Mark
-from audiohelix.labels.match import has_audio_suffix
+from audiohelix.labels.match import ByStem, has_audio_suffix
 from audiohelix.tables.numbers import is_number
 from audiohelix.tables.read import Row, Table
 
@@ -31,7 +31,7 @@ logger = logging.getLogger(__name__)
 _SHARE = re.compile(r"0?[.,]\d+|1[.,]0+")
 
 
-def marks(table: Table, columns: Columns, recordings: Collection[str]) -> list[Mark]:
+def marks(table: Table, columns: Columns, recordings: ByStem) -> list[Mark]:
     if table.separator == " ":
         table = _words_joined(table)
     starts = seconds(table, 0)
@@ -41,7 +41,7 @@ def marks(table: Table, columns: Columns, recordings: Collection[str]) -> list[M
     free = [column for column in range(1, table.width) if column != end and any(table.texts(column))]
     worded = [column for column in free if is_worded(table, column)]
     # A lone column of text holds the labels, also where they are called as the recordings are.
-    file = file_column(table, columns.file, free, recordings if len(worded) > 1 else ())
+    file = file_column(table, columns.file, free, recordings if len(worded) > 1 else {})
     free = [column for column in free if column != file]
     if columns.label is not None:
         label = [named_column(table, columns.label)]

@@ -1,13 +1,13 @@
 """What tables of labels share, with a header or without: times, and the column that names the recording."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from audiohelix.common.errors import InputError
-from audiohelix.labels.match import has_audio_suffix, stem
+from audiohelix.labels.match import ByStem, has_audio_suffix, stem
 from audiohelix.tables.numbers import is_number, line_error, quoted
 from audiohelix.tables.read import Table
 
@@ -71,14 +71,11 @@ def is_worded(table: Table, column: int) -> bool:
     return any(text not in _MISSING and not is_number(text) for text in set(table.texts(column)))
 
 
-def file_column(
-    table: Table, chosen: str | None, free: Sequence[int], recordings: Collection[str]
-) -> int | None:
+def file_column(table: Table, chosen: str | None, free: Sequence[int], recordings: ByStem) -> int | None:
     """Which of the `free` columns names the recordings. Its cells count for more than its heading."""
     if chosen is not None:
         return None if chosen.casefold() == ONE_RECORDING else named_column(table, chosen)
     usual = [table.column([name]) for name in _FILE_COLUMNS]
-    stems = set(map(stem, recordings))
     worded = [column for column in free if is_worded(table, column)]
 
     def evidence(column: int) -> tuple[bool, bool, int, bool]:
@@ -88,7 +85,7 @@ def file_column(
         sounds_like = column in worded and bool(_FILE_HEADING.search(heading))
         # Syllables are called a and b, and so are some recordings.
         is_plausible = is_audio or sounds_like or column in usual or min(map(len, texts), default=0) > 1
-        is_known = is_plausible and column in worded and not stems.isdisjoint(map(stem, texts))
+        is_known = is_plausible and column in worded and any(stem(text) in recordings for text in texts)
         return is_known, is_audio, len(usual) - usual.index(column) if column in usual else 0, sounds_like
 
     best = max(free, key=evidence, default=None)

@@ -2,7 +2,7 @@
 
 import logging
 import posixpath
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from audiohelix.common.errors import InputError
 from audiohelix.labels.columns import (
@@ -15,6 +15,7 @@ from audiohelix.labels.columns import (
     seconds,
 )
 from audiohelix.labels.marks import NO_FILE, Mark
+from audiohelix.labels.match import ByStem
 from audiohelix.tables.read import TIME_COLUMNS, Table
 from audiohelix.tables.write import original_name, original_text
 
@@ -34,7 +35,7 @@ _CORRECTIONS = (("manual id", "auto id", "top1match"), ("name", "motif"))
 _LAYOUT_COLUMNS = ("selection", "view", "channel", "end file", "end path", "file offset", "indir", "folder")
 
 
-def marks(table: Table, columns: Columns, recordings: Collection[str]) -> list[Mark]:
+def marks(table: Table, columns: Columns, recordings: ByStem) -> list[Mark]:
     start, end, is_duration = _time_columns(table)
     label = _usual_label(table) if columns.label is None else named_column(table, columns.label)
     taken = {start, end, label, *(table.column([name]) for name in _LAYOUT_COLUMNS)}

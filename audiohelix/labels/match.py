@@ -4,8 +4,7 @@ import logging
 import posixpath
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from functools import lru_cache
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path, PurePath
 
 from audiohelix.audio.walk import SOUND_SUFFIXES
@@ -13,6 +12,17 @@ from audiohelix.common.errors import InputError
 from audiohelix.labels.marks import NO_FILE, Mark
 
 logger = logging.getLogger(__name__)
+
+
+ByStem = Mapping[str, Sequence[str]]
+"""Recordings by their names without folder, case or extension."""
+
+
+def by_stem(recordings: Iterable[str]) -> ByStem:
+    index = defaultdict(list)
+    for file in recordings:
+        index[stem(file)].append(file)
+    return dict(index)
 
 
 def on_shared_files(
@@ -56,7 +66,7 @@ def on_shared_files(
     return sites, labels
 
 
-def namesake(labels: PurePath, recordings: Collection[str]) -> str | None:
+def namesake(labels: PurePath, recordings: ByStem) -> str | None:
     """The recording that a file of labels is named after, as dawn.Table.1.selections.txt is after dawn.wav.
 
     A name such as dawn.wav.labels.txt tells its recording also where that is none of `recordings`.
@@ -68,7 +78,8 @@ def namesake(labels: PurePath, recordings: Collection[str]) -> str | None:
         shared = sum(a == b for a, b in zip(folders[::-1], own_folders[::-1], strict=False))
         return len(own if name.startswith(f"{own}.") else stem(file)), shared, shared == len(own_folders)
 
-    fits = {file: fit(file) for file in recordings if name.startswith(f"{stem(file)}.")}
+    stems = (name[:place] for place, character in enumerate(name) if character == ".")
+    fits = {file: fit(file) for each in stems for file in recordings.get(each, ())}
     closest = max(fits.values(), default=None)
     best = [file for file in fits if fits[file] == closest]
     if len(best) > 1:
@@ -89,7 +100,7 @@ def _recording_of(reference: Path, recordings: set[str], site_files: set[str], w
     if len(wanted) == 1:
         file: str | None = _match_names(wanted, recordings)[wanted[0]]
     else:
-        file = None if wanted else namesake(reference, recordings)
+        file = None if wanted else namesake(reference, by_stem(recordings))
     if file is not None:
         if recordings and file not in site_files:
             logger.warning("No site lies in %s. The run has %s.", file, _some(recordings))
@@ -111,13 +122,11 @@ def _wanted_files(wanted: Sequence[str], known: set[str]) -> set[str]:
 
 def _match_names(names: Collection[str], known: set[str]) -> dict[str, str]:
     """Each name's known file, whatever its case, leading folders or extension. Others keep their name."""
-    by_stem = defaultdict(list)
-    for file in known.difference(names):
-        by_stem[stem(file)].append(file)
+    unclaimed = by_stem(known.difference(names))
     matches = {name: name for name in names}
     claims: dict[str, str] = {}
     for name in sorted(set(names) - known):
-        candidates = {*by_stem[stem(name)], *by_stem[_parts(name)[-1]]}
+        candidates = {*unclaimed.get(stem(name), ()), *unclaimed.get(_parts(name)[-1], ())}
         likeness = {file: shared for file in candidates if (shared := _likeness(name, file))}
         best = [file for file in likeness if likeness[file] == max(likeness.values())]
         if len(best) > 1:
@@ -141,7 +150,6 @@ def _parts(name: str) -> list[str]:
     return posixpath.normpath(unicodedata.normalize("NFC", name).casefold().replace("\\", "/")).split("/")
 
 
-@lru_cache(maxsize=1 << 18)
 def stem(name: str) -> str:
     return posixpath.splitext(_parts(name)[-1])[0]
 

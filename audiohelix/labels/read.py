@@ -10,7 +10,7 @@ from audiohelix.common.errors import InputError
 from audiohelix.labels import bare, headed, praat, sonic_visualiser
 from audiohelix.labels.columns import Columns
 from audiohelix.labels.marks import NO_FILE, UNLABELLED, Mark
-from audiohelix.labels.match import namesake
+from audiohelix.labels.match import ByStem, by_stem, namesake
 from audiohelix.tables.numbers import line_error, quoted
 from audiohelix.tables.read import TIME_COLUMNS, parse_table, read_table
 from audiohelix.tables.text import read_text
@@ -31,20 +31,20 @@ def read_sites(path: Path) -> list[Mark]:
     for row, rank in zip(table.rows, ranks, strict=True):
         if rank < 1 or not rank.is_integer():
             raise line_error(path, row.line, f"motif {quoted(row.cells[motif])} is not a rank from 1.")
-    marks = headed.marks(table, Columns("motif", None if table.column(["file"]) is None else "file"), ())
+    marks = headed.marks(table, Columns("motif", None if table.column(["file"]) is None else "file"), {})
     return [mark._replace(label=str(int(rank))) for mark, rank in zip(marks, ranks, strict=True)]
 
 
 def read_reference(path: Path, columns: Columns, recordings: Collection[str]) -> list[Mark]:
     """A user's own labels, at least one. `recordings` are the names that they may be about."""
-    marks = (_read_folder if path.is_dir() else _read_file)(path, columns, recordings)
+    marks = (_read_folder if path.is_dir() else _read_file)(path, columns, by_stem(recordings))
     if not marks:
         raise InputError(f"{path} holds no labels.")
     spellings = _one_spelling(path, [mark.label for mark in marks])
     return [mark._replace(label=spellings[mark.label]) for mark in marks]
 
 
-def _read_folder(folder: Path, columns: Columns, recordings: Collection[str]) -> list[Mark]:
+def _read_folder(folder: Path, columns: Columns, recordings: ByStem) -> list[Mark]:
     marks: list[Mark] = []
     sources: dict[str, Path] = {}
     for path in sorted(folder.rglob("*")):
@@ -62,7 +62,7 @@ def _read_folder(folder: Path, columns: Columns, recordings: Collection[str]) ->
     return marks
 
 
-def _read_file(path: Path, columns: Columns, recordings: Collection[str]) -> list[Mark]:
+def _read_file(path: Path, columns: Columns, recordings: ByStem) -> list[Mark]:
     text = read_text(path)
     if praat.is_praat(text):
         marks = praat.marks(path, text, columns.label)

@@ -7,74 +7,86 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from audiohelix.motifs.hits import moved
 from audiohelix.motifs.methods.copies.group import TEMPLATE_SITES, Group
-from audiohelix.motifs.methods.copies.seeds import SAME_SOUND
-from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.methods.copies.similarity import Matcher, likely_the_same, surely_the_same
 from audiohelix.motifs.methods.copies.windows import WINDOW, embed, vectors_at
 
 _MARGIN = 4
 _LOOKED_AT = 16
 """For each seed that is wanted."""
 _LONGEST_FREQUENT = 100
+_BATCH = 512
 
 
 class Seeds:
-    """The seeds that no group accounts for yet, the most promising first."""
+    """The seeds that no group accounts for yet, the most promising first.
+
+    One whose partner is much closer than the group that holds it may be a copy among takes. It goes last.
+    """
 
     def __init__(self, matcher: Matcher, seeds: np.ndarray) -> None:
         self._matcher, self._seeds = matcher, seeds
+        self._claims = np.zeros(len(seeds))
+        """How like a group each is. Infinite once it has been taken."""
         self._frequent: list[np.ndarray] = []
-
-    def __len__(self) -> int:
-        return len(self._seeds)
+        self._frequent_met = np.zeros(len(seeds), np.int64)
+        self._order = np.argsort(seeds["row"])
 
     def take(self, count: int) -> np.ndarray:
         """At most that many. One that may be the same sound as a better one waits for that one's group."""
-        self._drop_frequent(count * _LOOKED_AT)
-        places: set[int] = set()
-        lags: set[tuple[int, int]] = set()
+        numbers = self._next(count * _LOOKED_AT)
+        pairs = np.stack([self._seeds["row"][numbers], self._seeds["partner"][numbers]], axis=1)
+        files, frames = self._matcher.library.locate(np.sort(pairs))
+        met: set[tuple[int, ...]] = set()
         chosen: list[int] = []
-        first = self._seeds[: count * _LOOKED_AT]
-        files = self._matcher.library.locate(np.minimum(first["row"], first["partner"]))[0].tolist()
-        for number, (row, partner) in enumerate(first[["row", "partner"]].tolist()):
-            here, lag = {row // WINDOW, partner // WINDOW}, abs(row - partner)
-            if len(chosen) < count and not here & places and (files[number], lag) not in lags:
+        for number, (ours, theirs), (early, late) in zip(
+            numbers, files.tolist(), frames.tolist(), strict=True
+        ):
+            # Two places, and the lag between them, which all the seeds of one long repeat share.
+            marks = [(ours, early // WINDOW), (theirs, late // WINDOW), (ours, theirs, late - early)]
+            if len(chosen) < count and met.isdisjoint(marks):
                 chosen.append(number)
             # Those that wait pass it on, so the seeds of a sound with many sites all wait for one.
-            places.update(place + step for place in here for step in (-1, 0, 1))
-            lags.update((files[number], lag + step) for step in (-1, 0, 1))
-        taken, self._seeds = self._seeds[chosen], np.delete(self._seeds, chosen)
-        return taken
+            met.update((*mark[:-1], mark[-1] + step) for mark in marks for step in (-1, 0, 1))
+        self._claims[chosen] = np.inf
+        return self._seeds[chosen]
 
     def claim(self, groups: Sequence[Group]) -> None:
-        """Drop the seeds within their sites, but for those with a much closer partner than the group."""
-        offsets, order = self._matcher.library.offsets, np.argsort(self._seeds["row"])
-        rows, claims = self._seeds["row"][order], np.zeros(len(order))
+        offsets, rows = self._matcher.library.offsets, self._seeds["row"][self._order]
         for group in groups:
             firsts, ends = offsets[group.hits["file"]], offsets[group.hits["file"] + 1]
             starts = firsts + group.hits["start"]
             lows = np.searchsorted(rows, np.maximum(starts - _MARGIN, firsts))
             highs = np.searchsorted(rows, np.minimum(starts + group.length + _MARGIN, ends))
             for at in np.flatnonzero(highs > lows):
-                within = order[lows[at] : highs[at]]
-                claims[within] = np.maximum(claims[within], group.hits["similarity"][at])
+                within = self._order[lows[at] : highs[at]]
+                self._claims[within] = np.maximum(self._claims[within], group.hits["similarity"][at])
             if len(group.hits) >= TEMPLATE_SITES and group.length <= _LONGEST_FREQUENT:
                 self._frequent.append(self._windows(group))
-        self._seeds = self._seeds[claims < SAME_SOUND * self._seeds["similarity"]]
 
     def _windows(self, group: Group) -> np.ndarray:
         margin = WINDOW - 2
         around = Group(moved(group.hits, -margin), group.length + 2 * margin).template(self._matcher)
         return embed(sliding_window_view(around, WINDOW, 0).swapaxes(1, 2)[::2])
 
-    def _drop_frequent(self, count: int) -> None:
-        """A sound may have more sites than its group holds so far. Clear `count` seeds of those."""
-        if not self._frequent:
-            return
-        kept: list[np.ndarray] = []
-        known, done = np.concatenate(self._frequent), 0
-        while done < len(self._seeds) and sum(map(len, kept)) < count:
-            batch = self._seeds[done : done + count]
-            likeness = (vectors_at(self._matcher.library, batch["row"]) @ known.T).max(axis=1)
-            kept.append(batch[likeness < SAME_SOUND * batch["similarity"]])
-            done += count
-        self._seeds = np.concatenate([*kept, self._seeds[done:]])
+    def _next(self, count: int) -> list[int]:
+        likely, surely = (rule(self._seeds["similarity"]) for rule in (likely_the_same, surely_the_same))
+        free: list[int] = []
+        waiting = np.flatnonzero(self._claims < likely)
+        for first in range(0, len(waiting), _BATCH):
+            batch = waiting[first : first + _BATCH]
+            self._meet_frequent(batch)
+            free += batch[self._claims[batch] < likely[batch]].tolist()
+            if len(free) >= count:
+                break
+        return [*free, *np.flatnonzero((self._claims >= likely) & (self._claims < surely))[:count].tolist()][
+            :count
+        ]
+
+    def _meet_frequent(self, numbers: np.ndarray) -> None:
+        """A sound may have more sites than its group holds so far."""
+        if unmet := self._frequent[self._frequent_met[numbers].min() :]:
+            products = (
+                vectors_at(self._matcher.library, self._seeds["row"][numbers]) @ np.concatenate(unmet).T
+            )
+            self._claims[numbers] = np.maximum(self._claims[numbers], products.max(axis=1))
+            self._frequent_met[numbers] = len(self._frequent)

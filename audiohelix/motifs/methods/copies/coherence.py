@@ -15,10 +15,10 @@ from scipy.ndimage import maximum_filter, uniform_filter1d
 
 from audiohelix.audio.features import Analysis
 
-_CERTAIN = 14.0
+_CERTAIN = 14
 """In standard deviations of the correlation between two noises. Takes seldom pass 11."""
-_ALWAYS_ENOUGH = 0.8
-"""The correlation that will do for a click, which is too short for certainty."""
+_ALWAYS_ENOUGH = 0.6
+"""The correlation that will do at one speed for a click, which is too short for certainty."""
 
 _WINDOW = 512
 _FLOOR = 0.001
@@ -75,12 +75,13 @@ class Waveform:
 def keep_step(ours: Waveform, theirs: Waveform) -> bool:
     """Whether the two are correlated beyond doubt in each of their quarters. They have one length."""
     deviation = np.sqrt(np.vdot(ours.shares, theirs.shares))
-    needed = np.clip(np.tanh(_CERTAIN * deviation), 0.1, _ALWAYS_ENOUGH)
+    needed = max(np.tanh(_CERTAIN * deviation), 0.1)
+    if _poorest_correlation(ours, theirs, 1) >= min(needed, _ALWAYS_ENOUGH):
+        return True
     return any(_poorest_correlation(ours, theirs, speed) >= needed for speed in _speeds(ours, theirs))
 
 
 def _speeds(ours: Waveform, theirs: Waveform) -> Iterator[float]:
-    yield 1.0
     top = len(ours.spectrum) - 1
     reach = int(_MOST_SPEED * top)
     fits = np.roll(scipy.fft.irfft(theirs.ripple * ours.ripple.conj()), reach)[: 2 * reach + 1]

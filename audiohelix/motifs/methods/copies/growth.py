@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from audiohelix.common.parallel import batches
+from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import make_hits
 from audiohelix.motifs.methods.copies.claims import Seeds
 from audiohelix.motifs.methods.copies.group import Group, resized
@@ -42,33 +44,33 @@ class Growth:
 
     def from_seeds(self, all_seeds: np.ndarray, attempts: int) -> tuple[list[Group], list[Group]]:
         """The groups of at most `attempts` seeds, and each as it was when its mean was the seed's alone."""
-        seeds, library = Seeds(self._matcher, all_seeds), self._matcher.library
+        seeds = Seeds(self._matcher, all_seeds)
         growing: list[_Growing] = []
         done, young = [], []
-        for wave in range(_WAVES + _SEARCHES - 1):
-            label = f"Grouping, {wave + 1} of {_WAVES + _SEARCHES - 1}"
-            fresh = seeds.take(attempts // _WAVES if wave < _WAVES else 0)
-            growing += filter(None, self._each(_sprouted, fresh.tolist(), label))
-            grown = list(zip(growing, self._searched(growing, label), strict=True))
-            grown = [(before, group) for before, group in grown if len(group.hits) >= 2]
-            seeds.claim([group for _, group in grown])
-            young += [group for before, group in grown if not before.searches]
-            further = []
-            for at in distinct([group for _, group in grown], library):
-                before, group = grown[at]
-                if len(group.hits) > len(before.group.hits) and before.searches + 1 < _SEARCHES:
-                    further.append((group, before.searches + 1))
-                else:
-                    done.append(group)
-            growing = self._each(_prepared, further, label)
+        with stage("Grouping", _WAVES + _SEARCHES - 1) as advance:
+            for count in [attempts // _WAVES] * _WAVES + [0] * (_SEARCHES - 1):
+                growing += filter(None, self._each(_sprouted, seeds.take(count)[["row", "partner"]].tolist()))
+                grown = list(zip(growing, self._searched(growing), strict=True))
+                grown = [(before, group) for before, group in grown if len(group.hits) >= 2]
+                seeds.claim([group for _, group in grown])
+                young += [group for before, group in grown if not before.searches]
+                further = []
+                for at in distinct([group for _, group in grown], self._matcher.library):
+                    before, group = grown[at]
+                    if len(group.hits) > len(before.group.hits) and before.searches + 1 < _SEARCHES:
+                        further.append((group, before.searches + 1))
+                    else:
+                        done.append(group)
+                growing = self._each(_prepared, further)
+                advance()
         return done, young
 
     def completed(self, groups: Sequence[Group]) -> list[Group]:
         """Each with all its sites, however many, and over the whole of its sound."""
         result, unfinished = list(groups), list(range(len(groups)))
         for searches in range(_MOST_SEARCHES):
-            growing = self._each(_prepared, [(result[at], searches) for at in unfinished], "Checking sites")
-            for at, group in zip(unfinished, self._searched(growing, "Checking sites"), strict=True):
+            growing = self._each(_prepared, [(result[at], searches) for at in unfinished])
+            for at, group in zip(unfinished, self._searched(growing), strict=True):
                 result[at] = group
             unfinished = [
                 at
@@ -77,18 +79,18 @@ class Growth:
             ]
         return result
 
-    def _searched(self, growing: Sequence[_Growing], label: str) -> list[Group]:
+    def _searched(self, growing: Sequence[_Growing]) -> list[Group]:
         asked = [query for each in growing for query in each.queries]
-        found = iter(search(self._matcher.library, self._runner, asked, label))
-        return self._each(
-            _judged, [(each.group, [next(found) for _ in each.queries]) for each in growing], label
-        )
+        found = iter(search(self._matcher.library, self._runner, asked))
+        return self._each(_judged, [(each.group, [next(found) for _ in each.queries]) for each in growing])
 
-    def _each(self, step: Callable[..., Any], items: Sequence[tuple[Any, ...]], label: str) -> list[Any]:
+    def _each(self, step: Callable[..., Any], items: Sequence[tuple[Any, ...]]) -> list[Any]:
         if not items:
             return []
-        batches = [items[first : first + _GROUPS_A_TASK] for first in range(0, len(items), _GROUPS_A_TASK)]
-        results = self._runner.map(partial(_for_batch, step, self._matcher, self._longest), batches, label)
+        tasks = batches(items, lambda _: 1, _GROUPS_A_TASK)
+        results = self._runner.map(
+            partial(_for_batch, step, self._matcher, self._longest), tasks, "Judging stretches"
+        )
         return [result for of_batch in results for result in of_batch]
 
 
@@ -96,7 +98,7 @@ def _for_batch(step: Callable[..., Any], matcher: Matcher, longest: int, batch: 
     return [step(matcher, longest, *item) for item in batch]
 
 
-def _sprouted(matcher: Matcher, longest: int, row: int, partner: int, *_: float) -> _Growing | None:
+def _sprouted(matcher: Matcher, longest: int, row: int, partner: int) -> _Growing | None:
     files, centres = matcher.library.locate(np.array([row, partner]))
     pair = make_hits(files, centres - WINDOW // 2)
     group = regrouped(matcher, Group(pair[:1], WINDOW), pair[1:])

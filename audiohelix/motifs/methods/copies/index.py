@@ -62,7 +62,7 @@ def build_index(library: Library, runner: Runner, seed: int) -> Index:
     cell_count = int(np.clip(frame_count // _MEMBER_STRIDE // _LEAF, 1, _MOST_CELLS))
     (centres,) = runner.map(partial(_learn_centres, library, seed), [cell_count], "Preparing the index")
     firsts = range(0, frame_count, _ROWS_A_TASK)
-    entries = runner.stream(partial(_entries, library, centres), firsts, "Indexing")
+    entries = runner.stream(partial(_entries, library, centres), firsts, "Filing windows")
     runs = []
     while of_run := list(islice(entries, _TASKS_A_RUN)):
         runs.append(runner.share(np.sort(np.concatenate(of_run))))

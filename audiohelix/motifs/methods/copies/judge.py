@@ -20,6 +20,8 @@ from audiohelix.motifs.patches import unit
 
 _HOPELESS = 0.12
 _SEARCHED_STEPS = (0, -2, 2)
+_LONGEST_SPED = 200
+"""At another speed, a longer sound would drift by several frames, and fit no more."""
 _DECOY_STEPS = (-8, 8)
 _DECOY_CANDIDATES = 8
 
@@ -52,7 +54,9 @@ def regrouped(
     members, length, frame_count = group.hits[:TEMPLATE_SITES], group.length, len(matcher.library.frames)
     shares = unit(matcher.patches(members, length))
     template = shares.sum(axis=0)
-    pool = matcher.best_fits(template, np.concatenate([group.hits, candidates]), _HOPELESS)
+    pool = matcher.best_fits(
+        template, np.concatenate([group.hits, candidates]), _HOPELESS, length <= _LONGEST_SPED
+    )
     variance = _decoy_variance(matcher, template, pool, of_decoys) if of_decoys else group.variance
     pool = pool[pool["similarity"] >= least_similarity(variance, frame_count)]
 
@@ -87,7 +91,9 @@ def _decoy_variance(
     """
     best = []
     for step, candidates in zip(_DECOY_STEPS, of_decoys, strict=True):
-        fits = matcher.best_fits(matcher.at_speed(template[::-1], step), candidates, 0)
+        fits = matcher.best_fits(
+            matcher.at_speed(template[::-1], step), candidates, 0, len(template) <= _LONGEST_SPED
+        )
         beaten = near(fits, pool, least_distance(len(template)))
         beaten &= fits["similarity"][:, None] < pool["similarity"]
         best.append(fits["similarity"][~beaten.any(axis=1)].max(initial=0))

@@ -15,8 +15,9 @@ from audiohelix.common.shared import SharedFile
 from audiohelix.motifs.hits import moved
 from audiohelix.motifs.methods.copies.coherence import Waveform, keep_step
 from audiohelix.motifs.methods.copies.extent import best_part
-from audiohelix.motifs.methods.copies.group import CLEAN, TEMPLATE_SITES, Group
+from audiohelix.motifs.methods.copies.group import CLEAN, TEMPLATE_SITES, Group, resized
 from audiohelix.motifs.methods.copies.hiss import without_hiss
+from audiohelix.motifs.methods.copies.judge import regrouped
 from audiohelix.motifs.methods.copies.similarity import Matcher
 from audiohelix.motifs.patches import like_the_others, unit
 from audiohelix.runners.base import Runner
@@ -26,40 +27,54 @@ _SAMPLES = 17_640
 _MARGIN = 2
 _TESTED = 4
 _GROUPS_A_TASK = 4
+_FEW = 12
 _MOST_BACKWARDS = 0.6
 
 Files = dict[int, SharedFile]
 
 
-def with_kinds(matcher: Matcher, runner: Runner, groups: Sequence[Group], copies_only: bool) -> list[Group]:
-    """Copies without the takes that have joined them, and takes that are a phrase.
+def with_kinds(
+    matcher: Matcher, runner: Runner, groups: Sequence[Group], longest: int, copies_only: bool = False
+) -> list[Group]:
+    """Copies without the takes that have joined them, and takes that are one sound. Hiss is neither.
 
     A group is a copy if half of its sites are. With `copies_only`, the copies of its best site are enough.
     """
-    recordings = matcher.library.recordings
-    shared = cache(lambda file: SharedFile.of(recordings[file].path))
+    shared = cache(lambda file: SharedFile.of(matcher.library.recordings[file].path))
     items = [
         (group, {file: shared(file) for file in np.unique(group.hits["file"]).tolist()}) for group in groups
     ]
     tasks = batches(items, lambda _: 1, _GROUPS_A_TASK)
-    results = runner.map(partial(_with_kinds, matcher, copies_only), tasks, "Comparing waveforms")
-    return [group for of_task in results for group in of_task]
+    results = runner.map(partial(_of_batch, matcher, longest, copies_only), tasks, "Comparing waveforms")
+    return [group for of_task in results for group in of_task if group]
 
 
-def _with_kinds(matcher: Matcher, copies_only: bool, items: list[tuple[Group, Files]]) -> list[Group]:
-    kept = []
-    for whole, files in items:
-        if not (group := without_hiss(matcher.library, whole)):
-            continue
-        sites, count = _Sites(matcher, group, files), len(group.hits)
-        if sites.is_copy(1) if copies_only else sites.mostly_copies():
-            copies = sites.leading_copies() if group.hits["similarity"][0] >= CLEAN else count
-            # Under other sound a copy may fail the test, so only clean ones shut the others out.
-            clean = copies >= max(2, count / 2) and group.hits["similarity"][copies - 1] >= CLEAN
-            kept.append(group.with_sites(slice(max(2, copies))) if clean or copies_only else group)
-        elif not copies_only and _is_one_sound(matcher, group):
-            kept.append(replace(group, kind="take"))
-    return kept
+def _of_batch(
+    matcher: Matcher, longest: int, copies_only: bool, items: list[tuple[Group, Files]]
+) -> list[Group | None]:
+    heard = [(without_hiss(matcher.library, group), files) for group, files in items]
+    return [group and _with_kind(matcher, longest, copies_only, group, files) for group, files in heard]
+
+
+def _with_kind(matcher: Matcher, longest: int, copies_only: bool, group: Group, files: Files) -> Group | None:
+    sites, similarities = _Sites(matcher, group, files), group.hits["similarity"]
+    if copies_only and not sites.is_copy(1):
+        return None
+    if not copies_only and not sites.mostly_copies():
+        takes = without_hiss(matcher.library, replace(group, kind="take"))
+        return takes if takes and _is_one_sound(matcher, takes) else None
+
+    if not copies_only and len(group.hits) <= _FEW:
+        chosen = sites.copies()
+    else:
+        count = max(2, sites.leading_copies())
+        # Under other sound a copy may fail the test, so the features must speak for a wide cut too.
+        plain = 2 * count >= len(similarities) and similarities[count - 1] >= CLEAN
+        chosen = np.arange(count if copies_only or plain else len(similarities))
+    if len(chosen) == len(group.hits):
+        return group
+    copies = regrouped(matcher, resized(matcher, group.with_sites(chosen), longest), group.hits[:0])
+    return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
 
 
 def _is_one_sound(matcher: Matcher, group: Group) -> bool:
@@ -101,6 +116,11 @@ class _Sites:
             if 2 * copies >= len(tested) or 2 * (done - copies) > len(tested):
                 break
         return 2 * copies >= len(tested)
+
+    def copies(self) -> np.ndarray:
+        """Their numbers. All sites are tested once one has failed."""
+        numbers = np.arange(len(self._hits))
+        return numbers if all(self._verdicts.values()) else numbers[list(map(self.is_copy, numbers.tolist()))]
 
     def leading_copies(self) -> int:
         """How many there are, if all copies are more like the group than any take is."""

@@ -16,7 +16,7 @@ from audiohelix.motifs.methods.copies.kinds import with_kinds
 from audiohelix.motifs.methods.copies.ranking import distinct, ranked
 from audiohelix.motifs.methods.copies.seeds import find_seeds
 from audiohelix.motifs.methods.copies.significance import significance
-from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.methods.copies.similarity import Matcher, surely_the_same
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.fimo import NEAR
@@ -55,14 +55,17 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
         groups = [group for group in groups if group.stands(min_sites, fewest, library)]
         return [groups[at] for at in ranked(groups, library, count)]
 
-    with stage("Finding copies"):
-        grown, young = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
+    grown, young = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
+    with stage("Checking sites", 3) as advance:
         # The last searches may still bring a group up to the sites that were asked for.
         groups = best(growth.completed(best(grown, min(settings.min_sites, 10) // 2)))
-        groups = with_kinds(matcher, runner, groups, copies_only=False)
+        advance()
+        groups = with_kinds(matcher, runner, groups, most)
+        advance()
         # As a group grows, takes may outnumber its first copies. Those are then a motif of their own.
-        lost = _lost(young, [group for group in groups if group.kind == "copy"], library)[:count]
-        groups += with_kinds(matcher, runner, lost, copies_only=True)
+        lost = _lost(young, [group for group in groups if group.kind == "copy"], library)
+        groups += with_kinds(matcher, runner, lost[:count], most, copies_only=True)
+        advance()
     return Copies(settings, matcher, best(groups))
 
 
@@ -70,7 +73,8 @@ def _lost(young: list[Group], copies: list[Group], library: Library) -> list[Gro
     """The young groups that began with clean sites, which are not among the copies. The best come first."""
     young = [group for group in young if group.hits["similarity"][1] >= CLEAN]
     cores = [
-        group.with_sites(group.hits["similarity"] >= CLEAN * group.hits["similarity"][0]) for group in young
+        group.with_sites(group.hits["similarity"] >= surely_the_same(group.hits["similarity"][:1]))
+        for group in young
     ]
     new = [at for at in distinct(cores, library, after=copies) if cores[at].stands(2, 0, library)]
     return [young[new[at]] for at in ranked([cores[at] for at in new], library, len(new))]

@@ -38,7 +38,7 @@ def query_for(variants: Sequence[np.ndarray], offset: int, count: int, least: fl
     return Query(embed(np.stack(variants)), offset, count, least)
 
 
-def search(library: Library, runner: Runner, queries: Sequence[Query], label: str) -> list[np.ndarray]:
+def search(library: Library, runner: Runner, queries: Sequence[Query]) -> list[np.ndarray]:
     """For each query the hits of its template that fit best, best first."""
     if not queries:
         return []
@@ -46,7 +46,7 @@ def search(library: Library, runner: Runner, queries: Sequence[Query], label: st
     size = max(_FEWEST_ROWS_A_TASK, _BATCH * -(-frame_count // (_MOST_TASKS * _BATCH)))
     spans = [(first, min(first + size, frame_count)) for first in range(0, frame_count, size)]
     best = _Best(queries)
-    for finds in runner.stream(partial(_search_span, library, list(queries)), spans, label):
+    for finds in runner.stream(partial(_search_span, library, list(queries)), spans, "Searching the library"):
         best.add(finds)
     finds = best.finds()
     files, centres = library.locate(finds["row"])

@@ -4,9 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import SCENE
 from audiohelix.motifs.methods.copies.index import Index, Leaf, build_index
 from audiohelix.motifs.methods.copies.significance import null_variance, price_of_site, surprise_at
+from audiohelix.motifs.methods.copies.similarity import likely_the_same, surely_the_same
 from audiohelix.motifs.methods.copies.windows import WINDOW, windows_at
 from audiohelix.motifs.patches import unit
 from audiohelix.motifs.steps.features import Library
@@ -16,8 +18,6 @@ SEED = np.dtype(
     [("row", np.int64), ("partner", np.int64), ("similarity", np.float32), ("promise", np.float32)]
 )
 """`promise` is about what the ranking would make of the group, by the other scenes that hold its like."""
-SAME_SOUND = 0.8
-"""A seed is a known sound again if it is this like it, against how like its own partner it is."""
 
 _ROWS_A_TASK = 1 << 14
 _MOST_SEEDS = 50_000
@@ -25,13 +25,16 @@ _SEEDS_A_LEAF = 256
 _WORTH_A_LOOK = 0.35
 _FURTHER_SCENES = 4
 _SEEDS_A_FILE = 20
+_KNOWN = 0.2
+"""What is left of the promise of a seed that is likely the sound of a better one."""
 _OWN_SCENE = 0.6
 """A likeness within one scene counts for less, as the same background sounds in both windows."""
 
 
 def find_seeds(library: Library, runner: Runner, seed: int) -> np.ndarray:
     """The most promising first."""
-    index = build_index(library, runner, seed)
+    with stage("Indexing"):
+        index = build_index(library, runner, seed)
     task_count = min(index.cell_count, -(-len(library.frames) // _ROWS_A_TASK))
     cells = [part.tolist() for part in np.array_split(np.arange(index.cell_count), task_count)]
     search = partial(_seeds_of_cells, library, index, seed, _MOST_SEEDS // task_count)
@@ -62,8 +65,9 @@ def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
     chosen = np.argsort(-best, kind="stable")
     chosen = chosen[likeness[chosen] >= _WORTH_A_LOOK]
     chosen = chosen[np.sort(np.unique(rows[chosen] // (WINDOW // 2), return_index=True)[1])][:_SEEDS_A_LEAF]
-    known = np.tril(visitors[chosen] @ visitors[chosen].T, -1).max(axis=1, initial=0)
-    chosen = chosen[known < np.maximum(SAME_SOUND * likeness[chosen], _WORTH_A_LOOK)]
+    known = np.zeros(len(rows))
+    known[chosen] = np.tril(visitors[chosen] @ visitors[chosen].T, -1).max(axis=1, initial=0)
+    chosen = chosen[known[chosen] < np.maximum(surely_the_same(likeness[chosen]), _WORTH_A_LOOK)]
 
     seeds = np.zeros(len(chosen), SEED)
     seeds["row"], seeds["partner"] = rows[chosen], member_rows[partners[chosen]]
@@ -85,6 +89,7 @@ def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
         odds = surprise_at(similarities, variances) / price * (similarities > seeds["similarity"] / 2)
         seeds["promise"] += np.log(np.maximum(odds, 1))
     seeds["promise"] *= np.where(own_scene[chosen], _OWN_SCENE, 1)
+    seeds["promise"] *= np.where(known[chosen] < likely_the_same(likeness[chosen]), 1, _KNOWN)
     return seeds
 
 

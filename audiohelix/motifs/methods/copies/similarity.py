@@ -37,13 +37,15 @@ class Matcher:
         size = max(1, _BATCH_VALUES // (length * self.library.frames.shape[1]))
         return [slice(first, first + size) for first in range(0, count, size)]
 
-    def best_fits(self, template: np.ndarray, hits: np.ndarray, min_similarity: float) -> np.ndarray:
+    def best_fits(
+        self, template: np.ndarray, hits: np.ndarray, min_similarity: float, any_speed: bool = True
+    ) -> np.ndarray:
         """The hits that reach `min_similarity` at some speed, a frame earlier or later too.
 
         They come best first, and where several overlap only the best is kept.
         """
-        length = len(template)
-        variants = unit(np.stack([self.at_speed(template, step) for step in self.steps.tolist()]))
+        length, steps = len(template), self.steps if any_speed else np.zeros(1, np.int64)
+        variants = unit(np.stack([self.at_speed(template, step) for step in steps.tolist()]))
         variants = variants.reshape(len(variants), -1).T
         hits = hits.copy()
         for part in self.batches(len(hits), length):
@@ -58,14 +60,25 @@ class Matcher:
                     for at in range(3)
                 ]
             )
-            shifts, speeds = np.divmod(scores.argmax(axis=1), len(self.steps))
+            shifts, speeds = np.divmod(scores.argmax(axis=1), len(steps))
             batch["start"] += shifts - 1
-            batch["speed"] = self.steps[speeds]
+            batch["speed"] = steps[speeds]
             # Rounded, so that of two hits that end up in one place the earlier always wins.
             batch["similarity"] = scores.max(axis=1).round(4)
         hits = hits[hits["similarity"] >= min_similarity]
         hits = hits[np.argsort(-hits["similarity"], kind="stable")]
         return hits[apart(hits, least_distance(length))]
+
+
+def likely_the_same(similarities: np.ndarray) -> np.ndarray:
+    """How like a pair with that similarity a third sound must be to be taken for theirs."""
+    return 0.8 * similarities
+
+
+def surely_the_same(similarities: np.ndarray) -> np.ndarray:
+    """More for a pair that is all but identical, as a word that is said again may reach 0.85."""
+    fisher = np.arctanh(np.clip(similarities, 0, 0.98))
+    return np.maximum(np.tanh(0.7 * fisher), likely_the_same(similarities))
 
 
 def least_distance(length: int) -> int:

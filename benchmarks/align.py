@@ -19,6 +19,7 @@ import soxr
 from audiohelix.alignment import bernoulli, sampler
 from audiohelix.api.align import align
 from benchmarks.timing import AUDIOHELIX, print_table, time_command
+from tests.alignment.exhaustive import exhaustive_lag
 from tests.alignment.scenes import RATE, record, scene
 
 FILE_RATE = 44100
@@ -44,6 +45,7 @@ CONDITIONS = {
     "-15 dB": {"snr": -15},
     "0 dB, 2 s of overlap": {"snr": 0, "overlap": 2},
     "0 dB, 100 ppm of drift": {"snr": 0, "drift_ppm": 100},
+    "0 dB, 4% slower": {"snr": 0, "drift_ppm": 40_000},
     "10 dB, room 15 dB over the direct sound": {"direct": -15},
     "10 dB, no overlap": {"overlap": -2},
 }
@@ -94,19 +96,42 @@ def accuracy_row(folder: Path, overlap: float = 10, drift_ppm: float = 0, **room
     return [f"{default.sum()} of {PAIRS}", worst, f"{paper.sum()} of {PAIRS}"]
 
 
-def sampler_row(paths: list[Path]) -> list:
+def print_accuracy_table(folder: Path) -> None:
+    rows = [[name, *accuracy_row(folder, **settings)] for name, settings in CONDITIONS.items()]
+    print_table(["20 s pairs", "right", "largest error, ms", "right with `--preset paper`"], rows)
+
+
+def sampler_row(paths: list[Path], truth: float) -> list:
     first, second = map(bernoulli.read_bits, paths)
-    score = bernoulli.Score(first, second, 1, sampler.FIDELITY)
-    best = max(score.lags, key=score)
+    best = exhaustive_lag(first, second)
+    error = 1000 * abs(best * bernoulli.HOP / bernoulli.RATE - truth)
     searches = [sampler.search(first, second, seed) for seed in range(10)]
     work = np.mean([search.work for search in searches])
-    return [f"{100 * work:.1f}%", f"{sum(search.lag == best for search in searches)} of {len(searches)}"]
+    found = sum(search.lag == best for search in searches)
+    return [error, f"{found} of {len(searches)}", f"{100 * work:.1f}%"]
+
+
+def print_sampler_table(folder: Path, pairs: dict[str, tuple[list[Path], float]]) -> None:
+    sizes = {"20 s": 20, "280 s": 280, "20 min": 1200}
+    rows = [
+        [name, *sampler_row(*pairs.get(name) or write_pair(folder, size))] for name, size in sizes.items()
+    ]
+    print_table(["two files of", "best lag's error, ms", "seeds that find it", "work, of exhaustive"], rows)
+
+
+def print_speed_table(pairs: dict[str, tuple[list[Path], float]], peers: dict[str, list[str]]) -> None:
+    rows = []
+    for length, (paths, truth) in pairs.items():
+        rivals, repeats = ({}, 1) if length == "2 h" else (peers, 2)
+        rows += [[length, *row] for row in speed_rows(paths, truth, rivals, repeats)]
+    print_table(["two files of", "tool", "seconds", "over ours", "peak GB", "error, ms"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--audalign", metavar="PYTHON")
     parser.add_argument("--offset-finder", metavar="PYTHON")
+    parser.add_argument("--only", choices=["speed", "accuracy", "sampler"], help="print just this table")
     options = parser.parse_args()
     peers = {
         "audalign": [options.audalign, "-c", AUDALIGN],
@@ -115,22 +140,16 @@ def main() -> None:
     peers = {name: words for name, words in peers.items() if words[0]}
 
     with tempfile.TemporaryDirectory() as scratch:
-        folder, rows = Path(scratch), []
-        # In other processes, because a command's peak memory starts from that of its parent.
-        with ProcessPoolExecutor(2) as pool:
-            pairs = dict(zip(LENGTHS, pool.map(write_pair, [folder] * 3, LENGTHS.values()), strict=True))
-        for length, (paths, truth) in pairs.items():
-            rivals, repeats = ({}, 1) if length == "2 h" else (peers, 2)
-            rows += [[length, *row] for row in speed_rows(paths, truth, rivals, repeats)]
-        print_table(["two files of", "tool", "seconds", "over ours", "peak GB", "error, ms"], rows)
-
-        rows = [[name, *accuracy_row(folder, **settings)] for name, settings in CONDITIONS.items()]
-        print_table(["20 s pairs", "right", "largest error, ms", "right with `--preset paper`"], rows)
-
-        (middling, _), (long, _) = write_pair(folder, 280), pairs["20 min"]
-        sizes = {"20 s": pairs["20 s"][0], "280 s": middling, "20 min": long}
-        rows = [[length, *sampler_row(paths)] for length, paths in sizes.items()]
-        print_table(["two files of", "sampler's work, of exhaustive", "seeds that find its lag"], rows)
+        folder, pairs = Path(scratch), {}
+        if options.only in (None, "speed"):
+            # In other processes, because a command's peak memory starts from that of its parent.
+            with ProcessPoolExecutor(2) as pool:
+                pairs = dict(zip(LENGTHS, pool.map(write_pair, [folder] * 3, LENGTHS.values()), strict=True))
+            print_speed_table(pairs, peers)
+        if options.only in (None, "accuracy"):
+            print_accuracy_table(folder)
+        if options.only in (None, "sampler"):
+            print_sampler_table(folder, pairs)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ import numpy as np
 from audiohelix.alignment.bernoulli import HOP, RATE, Score
 from audiohelix.alignment.results import Link
 
-FIDELITY = 0.75
+FIDELITY = 0.65
+"""A long overlap scores above 0 only if enough of its bits agree: 52.3% at this value, and 56.3% at 0.75."""
 
 _COARSEST_SPAN = 256
 _FEWEST_PARTICLES = 20

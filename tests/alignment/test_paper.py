@@ -6,6 +6,7 @@ import pytest
 from audiohelix.alignment.bernoulli import BANDS, Score, read_bits
 from audiohelix.alignment.sampler import FIDELITY, search
 from audiohelix.api.align import align
+from tests.alignment.exhaustive import exhaustive_lag
 from tests.alignment.scenes import RATE, record, scene
 from tests.sounds import write
 
@@ -29,23 +30,28 @@ def test_score_equals_the_direct_sum(span):
         assert score(lag) == pytest.approx(np.log(direct_likelihood(first, second, lag, span, 0.8) / apart))
 
 
-def noisy_copies(seed, lag):
+def noisy_copies(seed, lag, flipped=0.15):
     """As long as the paper's example: 6,500 and 7,000 frames."""
     random = np.random.default_rng(seed)
     hidden = random.random((20000, BANDS)) < 0.5
     parts = hidden[6000:12500], hidden[6000 + lag : 13000 + lag]
-    return [part ^ (random.random(part.shape) < 0.15) for part in parts]
+    return [part ^ (random.random(part.shape) < flipped) for part in parts]
 
 
 @pytest.mark.parametrize(("seed", "lag"), [(0, 1234), (1, -777), (2, 0)])
 def test_sampler_finds_what_exhaustive_search_finds_with_little_of_its_work(seed, lag):
     first, second = noisy_copies(seed, lag)
-    # At full resolution the score is linear in how many bits agree, so all lags can be had at once.
-    signs = [np.fft.rfft(2.0 * bits - 1, 2**14, axis=0) for bits in (first, second)]
-    agreement = np.fft.irfft((signs[0] * signs[1].conj()).sum(axis=1))
     found = search(first, second, seed)
-    assert found.lag % 2**14 == agreement.argmax() == lag % 2**14
+    assert found.lag == exhaustive_lag(first, second) == lag
     assert 0 < found.work < 0.06
+
+
+def test_a_long_overlap_in_which_few_bits_agree_is_the_best_lag():
+    """55% of the bits agree, as between two noisy microphones whose clocks drift."""
+    first, second = noisy_copies(0, 1024, flipped=0.34)
+    found = search(first, second, 0)
+    assert found.lag == exhaustive_lag(first, second) == 1024
+    assert found.score > 100
 
 
 def test_sampler_agrees_with_exhaustive_search_on_sound(tmp_path):
@@ -54,6 +60,7 @@ def test_sampler_agrees_with_exhaustive_search_on_sound(tmp_path):
     first, second = map(read_bits, paths)
     score = Score(first, second, 1, FIDELITY)
     best = max(score.lags, key=score)
+    assert best == exhaustive_lag(first, second)
     assert score.work == len(first) * len(second)
     assert [search(first, second, seed).lag for seed in range(3)] == [best] * 3
 

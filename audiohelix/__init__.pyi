@@ -23,6 +23,7 @@ from .common.version import __version__ as __version__
 from .labels.score import ClassScore as ClassScore
 from .labels.score import Evaluation as Evaluation
 from .run.results import Alphabet as Alphabet
+from .run.results import Hearing as Hearing
 from .run.results import Motif as Motif
 from .run.results import Recording as Recording
 from .run.results import Run as Run

@@ -51,7 +51,7 @@ def detected(path: Path, **settings: Any) -> list[np.ndarray]:
         findings = find_motifs(
             partial(for_events, EventSettings(**settings)), *find_audio([path]), runner, output
         )
-        return [np.array([site.start for site in motif.sites]) for motif in findings.motifs(Path(folder))]
+        return [np.array([site.start for site in motif.sites]) for motif in findings.motifs]
 
 
 def score(detector: Detector, path: Path) -> tuple[float, float, float]:

@@ -1,12 +1,11 @@
-"""`events`: the short events that recur in one recording, with their onsets."""
+"""`events`: the short events that recur in recordings, with their onsets."""
 
 import logging
+from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
-from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
-from audiohelix.common.errors import InputError
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.methods.choose import for_events
 from audiohelix.motifs.pipeline import find_motifs
@@ -18,7 +17,7 @@ log = logging.getLogger(__name__)
 
 
 def events(
-    audio: PathLike,
+    audio: PathLike | Iterable[PathLike],
     output: PathLike,
     *,
     classes: int | None = None,
@@ -40,7 +39,7 @@ def events(
     Each class is a motif of the run, and each event a site that starts at its onset.
 
     Args:
-        audio: One file.
+        audio: A folder or a file, or several.
         output: A new or empty folder, or that of an earlier run, which is replaced.
         classes: How many kinds of event there are. By default that is found.
         preset: "paper" is the published method with PCA and 15 metasymbols.
@@ -71,11 +70,6 @@ def events(
         metasymbols=metasymbols,
         seed=seed,
     )
-    if Path(audio).is_dir():
-        raise InputError(
-            f"{audio}: a folder, and `events` takes one recording. "
-            "Run it on one, then `scan` the folder with that run."
-        )
     search = partial(find_motifs, partial(for_events, settings))
     run = make_run(
         "events",

@@ -13,11 +13,11 @@ from audiohelix.common.output import claim_output
 from audiohelix.reviewing.ledger import Ledger
 from audiohelix.reviewing.recordings import warn_of_missing
 from audiohelix.run.edits import Edit
-from audiohelix.run.results import SITE_COLUMNS, Run, Site, site_rows
+from audiohelix.run.results import SITE_COLUMNS, Run, Site
 from audiohelix.run.review import Verdicts
-from audiohelix.run.store import RUN, SITES
+from audiohelix.run.store import RUN, SITES, safe_rows
 from audiohelix.run.transitions import write_transitions
-from audiohelix.tables.write import spreadsheet_safe, spreadsheet_text, write_table
+from audiohelix.tables.write import write_table
 
 
 def review(run: Run | str | os.PathLike[str], *, audio: str | os.PathLike[str] | None = None) -> "Review":
@@ -117,16 +117,8 @@ class Review:
         folder, run = Path(output), self.run
         if (folder / RUN).exists() or (folder / "report.html").exists():
             raise InputError(f"The tables would replace the results in {folder}. Try {folder / 'reviewed'}.")
-        safe = {"file": spreadsheet_safe, "name": spreadsheet_text}
-        rows = (
-            [
-                safe[column](cell) if column in safe else cell
-                for column, cell in zip(SITE_COLUMNS, row, strict=True)
-            ]
-            for row in site_rows(run)
-        )
         with claim_output(folder) as claimed:
-            write_table(claimed.draft / SITES, SITE_COLUMNS, rows)
+            write_table(claimed.draft / SITES, SITE_COLUMNS, safe_rows(run))
             write_transitions(run, claimed.draft)
         return folder / SITES
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
@@ -9,16 +10,16 @@ from typing import Any, Literal
 from audiohelix.audio.files import AudioFile, SkippedFile, find_audio
 from audiohelix.common.output import Output, claim_output
 from audiohelix.common.version import __version__
-from audiohelix.motifs.steps.sites import Findings
+from audiohelix.motifs.steps.sites import Outcome
 from audiohelix.report.run_report import warm_up, write_report
-from audiohelix.run.results import Run
+from audiohelix.run.results import Run, logo_name
 from audiohelix.run.store import save_run
 from audiohelix.runners.base import Runner
 from audiohelix.runners.choose import open_runner
 
 PathLike = str | os.PathLike[str]
 RunnerName = Literal["local", "docker", "dask"]
-Search = Callable[[Sequence[AudioFile], Sequence[SkippedFile], Runner, Output], Findings]
+Search = Callable[[Sequence[AudioFile], Sequence[SkippedFile], Runner, Output], Outcome]
 
 
 def make_run(
@@ -29,30 +30,33 @@ def make_run(
     settings: dict[str, Any],
     runner: RunnerName | None,
     scheduler: str | None,
-    earlier: Run | None = None,
     *,
+    others: Sequence[Path] = (),
+    finish: Callable[[Run], Run] = lambda run: run,
     channel: int | None = None,
     timezone: str | None = None,
 ) -> Run:
-    """`earlier` is the run whose motifs are scanned for."""
+    """`others` are inputs beside the audio. `finish` has the last word on the run before it is stored."""
     sources = [Path(audio)] if isinstance(audio, str | os.PathLike) else [Path(each) for each in audio]
     files, skipped = find_audio(sources, channel, timezone)
     folder = Path(output)
-    inputs = [*sources, earlier.folder] if earlier else sources
+    inputs = [*sources, *others]
     with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:
         warm_up()
-        findings = search(files, skipped, jobs, claimed)
+        outcome = search(files, skipped, jobs, claimed)
         libraries = {name: version(name) for name in ("numpy", "librosa", "scikit-learn")}
         run = Run(
             folder=folder,
             command=command,
-            motifs=findings.motifs(folder),
-            recordings=findings.library.recordings,
-            skipped=findings.library.skipped,
-            alphabet=earlier.alphabet if earlier else findings.alphabet(),
+            motifs=tuple(replace(each, logo=folder / logo_name(each.rank)) for each in outcome.motifs),
+            recordings=outcome.recordings,
+            skipped=outcome.skipped,
+            alphabet=outcome.model.readings[0].alphabet,
             settings=settings,
             versions={"audiohelix": __version__, **jobs.versions, **libraries},
+            hearings=outcome.model.hearings(),
         )
-        save_run(run, findings.model(), claimed.draft)
-        write_report(run, claimed.draft)
+        run = finish(run)
+        save_run(run, outcome.model, claimed.draft)
+        write_report(run, claimed.draft, jobs)
     return run

@@ -1,13 +1,17 @@
 """`scan`: a run's motifs in new audio."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
 from audiohelix.motifs.scan import scan_for_motifs
+from audiohelix.run.lessons import follow_lessons, read_lessons
 from audiohelix.run.results import Run
 from audiohelix.run.store import load_model, load_run
+
+_NEVER = 2.0  # Above any similarity.
 
 
 def scan(
@@ -23,6 +27,10 @@ def scan(
     """Find the motifs of `run` in other audio, and write the same tables and report to `output`.
 
     Every motif keeps its rank, also where it has no site. The audio that `run` was made from is not needed.
+    After a review, sites carry their motif's name, rejected motifs are skipped, and a motif with rejected
+    sites asks for a closer match.
+
+        later = audiohelix.scan("out", "next-week/", "out-next-week")
 
     Args:
         run: What `discover` or `events` returned, or its folder.
@@ -38,7 +46,18 @@ def scan(
         ToolError: A binary, container or worker is missing or failed.
     """
     earlier = load_run(run.folder if isinstance(run, Run) else Path(run))
-    search = partial(scan_for_motifs, load_model(earlier.folder))
+    model, lessons = load_model(earlier.folder), read_lessons(earlier)
+    patterns = [
+        replace(each, min_similarity=min(_NEVER, lessons[rank].threshold(each.min_similarity)))
+        for rank, each in enumerate(model.patterns, 1)
+    ]
+
+    def as_reviewed(found: Run) -> Run:
+        pairs = zip(found.motifs, earlier.motifs, strict=True)
+        motifs = tuple(replace(ours, parts=theirs.parts) for ours, theirs in pairs)
+        return follow_lessons(replace(found, motifs=motifs), lessons)
+
+    search = partial(scan_for_motifs, replace(model, patterns=patterns))
     return make_run(
         "scan",
         search,
@@ -47,7 +66,8 @@ def scan(
         earlier.settings,
         runner,
         scheduler,
-        earlier,
+        others=[earlier.folder],
+        finish=as_reviewed,
         channel=channel,
         timezone=timezone,
     )

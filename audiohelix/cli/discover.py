@@ -14,7 +14,7 @@ from audiohelix.cli.summary import print_summary
 )
 @click.argument("audio", nargs=-1, required=True, type=options.PATH, metavar="FOLDER_OR_FILE...")
 @options.output("The folder for the results.")
-@click.option("--min-duration", type=float, metavar="SECONDS", help="The shortest motif.  [default: 0.2]")
+@click.option("--min-duration", type=float, metavar="SECONDS", help="The shortest motif.")
 @click.option("--max-duration", type=float, metavar="SECONDS", help="The longest motif.")
 @click.option("--min-sites", default=2, show_default=True, metavar="N", help="How often a sound must occur.")
 @options.band

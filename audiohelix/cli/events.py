@@ -10,7 +10,7 @@ from audiohelix.cli.summary import print_summary
 
 
 @click.command("events", epilog="Example: audiohelix events drums.wav -o out --classes 3")
-@click.argument("audio", type=options.PATH, metavar="FILE")
+@click.argument("audio", nargs=-1, required=True, type=options.PATH, metavar="FOLDER_OR_FILE...")
 @options.output("The folder for the results.")
 @click.option("--classes", type=int, metavar="N", help="How many kinds of event there are.  [default: found]")
 @options.band
@@ -21,8 +21,8 @@ from audiohelix.cli.summary import print_summary
 @options.timezone
 @options.runner
 @options.common
-def command(audio: Path, output: Path, **settings: Any) -> None:
-    """Find the short events that recur in one recording, with their onsets."""
+def command(audio: tuple[Path, ...], output: Path, **settings: Any) -> None:
+    """Find the short events that recur, with their onsets."""
     from audiohelix.api.events import events
 
     print_summary(events(audio, output, **settings), nothing="No event recurs")

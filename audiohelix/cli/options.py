@@ -54,7 +54,10 @@ def runner(command: Command) -> Command:
 def band(command: Command) -> Command:
     low = click.option("--min-frequency", type=float, metavar="HZ", help="Ignore sound below this.")
     high = click.option(
-        "--max-frequency", type=float, metavar="HZ", help="Ignore sound above this.  [default: 10000]"
+        "--max-frequency",
+        type=float,
+        metavar="HZ",
+        help="Ignore sound above this.  [default: from the audio]",
     )
     return low(high(command))
 

@@ -21,14 +21,27 @@ def print_summary(run: "Run", nothing: str) -> None:
     else:
         sites = sum(len(motif.sites) for motif in motifs)
         click.echo(f"Found {_counted(len(motifs), 'motif')} with {_counted(sites, 'site')} {searched}.\n")
-        click.echo("motif  seconds  sites  files")
+        click.echo("motif  seconds  sites  files  kind")
         for motif in motifs[:SHOWN]:
             files = len({site.file for site in motif.sites})
-            click.echo(f"{motif.rank:5}  {motif.duration:7.2f}  {len(motif.sites):5}  {files:5}")
+            typical = f"{motif.duration:7.{2 if motif.duration >= 0.1 else 3}f}"
+            row = f"{motif.rank:5}  {typical}  {len(motif.sites):5}  {files:5}  {motif.kind}  {motif.name}"
+            click.echo(row.rstrip())
         click.echo(f"and {len(motifs) - SHOWN} more\n" if len(motifs) > SHOWN else "")
+    click.echo(_listened(run))
     if run.skipped:
         click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")
     click.echo(f"Report: {click.format_filename(run.report)}")
+
+
+def _listened(run: "Run") -> str:
+    """The last hearing is the finest, and that of takes where there is one."""
+    heard = run.hearings[-1]
+    low, high = (
+        f"{hz / 1000:.3g} kHz" if hz >= 1000 else f"{hz:.0f} Hz" for hz in (heard.low_hz, heard.high_hz)
+    )
+    units = f", for {heard.features}" if heard.features in ("syllables", "words") else ""
+    return f"Listened from {low} to {high} in frames of {1000 * heard.frame_seconds:.2g} ms{units}."
 
 
 def _counted(count: int, thing: str) -> str:

@@ -2,45 +2,63 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-
-from threadpoolctl import threadpool_limits
+from pathlib import Path
 
 from audiohelix.audio.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
-from audiohelix.motifs.methods.base import Method
+from audiohelix.common.threads import one_thread
+from audiohelix.motifs.methods.base import Method, Plan
+from audiohelix.motifs.ranking import one_list
 from audiohelix.motifs.steps.dictionary import blank, learn
-from audiohelix.motifs.steps.features import read_library
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
 from audiohelix.motifs.steps.meme import run_meme
 from audiohelix.motifs.steps.sequences import even_background, spell, write_database
-from audiohelix.motifs.steps.sites import Findings
+from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
+from audiohelix.motifs.steps.spectra import Audio, read_spectra
+from audiohelix.run.model import Reading
+from audiohelix.run.results import Alphabet
 from audiohelix.runners.base import Runner
 
 
-# Work is spread over the cores by whole tasks. Sums then come out the same on any number of them.
-@threadpool_limits.wrap(limits=1)
+@one_thread()
 def find_motifs(
-    choose: Callable[[int], Method],
+    choose: Callable[[Sequence[AudioFile], int], Plan],
     files: Sequence[AudioFile],
     skipped: Sequence[SkippedFile],
     runner: Runner,
     output: Output,
-) -> Findings:
-    """`choose` gives the method, for the number of letters that the runner's MEME takes."""
-    method = choose(runner.max_letters)
-    library = read_library(files, skipped, method.analysis, method.features, runner)
-    proposal = method.propose(library, runner) if library.recordings else None
-    dictionary = proposal and learn(library, proposal.training_frames(), method.learning)
-    if not (proposal and dictionary):
-        dictionary = blank(library, method.learning)
-        sequences, background = spell(library, dictionary, runner), even_background(dictionary)
-        database = write_database(library, dictionary, sequences, sequences, runner, output.draft, background)
-        return Findings(library, database, [])
+) -> Outcome:
+    """`choose` gives the methods, for these files and the number of letters that the runner's MEME takes."""
+    plan = choose(files, runner.max_letters)
+    audio = read_spectra(files, skipped, [method.analysis for method in plan.methods], runner)
+    findings: list[Findings] = []
+    for method in plan.methods:
+        letter_count = len(findings[0].reading.alphabet.letters) if findings else None
+        findings.append(search(method, audio, runner, output.draft, letter_count))
+    order = one_list(findings[0].motifs, findings[1].motifs, plan.max_motifs) if findings[1:] else None
+    return Outcome.of(audio, findings, order)
 
+
+def search(method: Method, audio: Audio, runner: Runner, folder: Path, letter_count: int | None) -> Findings:
+    library = method.read(audio, runner)
+    proposal = method.propose(library, runner) if library.recordings else None
+    learned = proposal and learn(library, proposal.training_frames(), method.learning, runner, letter_count)
+    dictionary = learned or blank(library, method.learning)
     sequences = spell(library, dictionary, runner)
-    masked = mask_low_complexity(sequences, method.seg, runner) if method.seg else sequences
-    database = write_database(library, dictionary, sequences, masked, runner, output.draft)
-    found = run_meme(proposal.chunks(database), database, runner)
-    patterns = proposal.confirm(found, partial(run_fimo, database=database, runner=runner))
-    return Findings(library, database, patterns)
+    masked = mask_low_complexity(sequences, method.seg, runner) if method.seg and learned else sequences
+    background = None if learned and len(library.frames) else even_background(dictionary)
+    database = write_database(
+        library, dictionary, sequences, masked, runner, folder / method.folder, background
+    )
+    patterns = []
+    if proposal and learned:
+        found = run_meme(proposal.chunks(database), database, runner, folder, method.folder or "chunk")
+        patterns = proposal.confirm(found, partial(run_fimo, database=database, runner=runner))
+    alphabet = Alphabet(
+        database.letters, method.legend(library, dictionary).round(2), library.analysis.frequencies
+    )
+    reading = Reading(
+        method.folder, library.analysis, library.features, dictionary, database.background, alphabet
+    )
+    return in_seconds(reading, library, patterns, method.bands)

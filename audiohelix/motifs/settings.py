@@ -20,6 +20,7 @@ SHORTEST_FRAMES = 5
 """A motif has at least this many frames, so shorter sounds need finer ones."""
 
 _LOW, _HIGH, _BANDS, _HOP = 40.0, 10_000.0, 128, 0.04
+_TAKE_LOW, _TAKE_BANDS, _TAKE_WINDOW, _TAKE_HOP = 100.0, 56, 256, 88
 _FEWEST_BANDS = 16
 _LONGEST_FRAMES = 15_000
 
@@ -87,6 +88,25 @@ class Settings:
                 "Widen the band, or raise the durations."
             )
         return Analysis(rate, window, hop, bands, float(low), float(high), taper)
+
+    def take_analysis(self, nyquist: float) -> Analysis:
+        """The same band in frames of 4 ms, which are shorter for ultrasound and longer for infrasound."""
+        coarse = self.analysis()
+        high = self.max_frequency or coarse.rate / 2
+        low = coarse.rate * _TAKE_LOW / NOMINAL_RATE if self.min_frequency is None else self.min_frequency
+        high = min(high, nyquist) if nyquist > 2 * low else high
+        scale = NOMINAL_RATE / coarse.rate
+        window, bands = _TAKE_WINDOW, 0
+        while bands < _FEWEST_BANDS:
+            span = _mel(high * scale) - _mel(low * scale)
+            bands = min(
+                _TAKE_BANDS,
+                math.floor(span / (_mel(low * scale + 0.66 * NOMINAL_RATE / window) - _mel(low * scale))),
+            )
+            window *= 2 if bands < _FEWEST_BANDS else 1
+        return Analysis(
+            coarse.rate, window, window * _TAKE_HOP // _TAKE_WINDOW, bands, float(low), float(high)
+        )
 
     def frame_limits(self, analysis: Analysis) -> tuple[int, int]:
         """The fewest and the most frames of a motif."""

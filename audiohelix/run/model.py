@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from audiohelix.audio.features import Analysis
-from audiohelix.run.results import Kind
+from audiohelix.run.results import Alphabet, Hearing, Kind
 from audiohelix.sequencing.dictionary import Dictionary
+
+BOX = np.dtype([*[(name, float) for name in ("start", "end", "low_hz", "high_hz")], ("position", float, 2)])
+"""Where a hit lies in its recording, in frames and Hz, and on the report's map, which is NaN if nowhere."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +24,44 @@ class Pattern:
     pwm_offset: int = 0
     """Frames from a hit's start to the PWM's first column."""
     template: np.ndarray | None = None
-    """The mean features of its sites, `length` x features."""
+    """The mean features of its sites, `length` x features. For takes, the records of its exemplars."""
     min_similarity: float = -1.0
     """What a new site needs against the template."""
     max_p_value: float = 1.0
     """What a new site needs against the PWM."""
     significance: float | None = None
     kind: Kind = "copy"
+    stretch: float = 1.0
+    """How many frames of a typical site one frame of the PWM stands for."""
+    boxes: np.ndarray | None = None
+    """A `BOX` for each hit, where the hits differ in length."""
+    reading: int = 0
+    """Which of its model's readings it belongs to."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way to write audio as letters. `discover` has one for copies and one for takes."""
+
+    folder: str
+    """Where in the run its files are. That is the top for the first."""
+    analysis: Analysis
+    features: str
+    dictionary: Dictionary
+    background: bytes
+    alphabet: Alphabet
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """What it takes to find a run's motifs in other audio."""
 
-    analysis: Analysis
-    features: str
-    dictionary: Dictionary
-    background: bytes
+    readings: list[Reading]
     patterns: list[Pattern]
+    """In order of rank."""
+
+    def hearings(self) -> tuple[Hearing, ...]:
+        return tuple(
+            Hearing(each.analysis.low, each.analysis.high, each.analysis.hop_seconds, each.features)
+            for each in self.readings
+        )

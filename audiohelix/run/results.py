@@ -118,6 +118,17 @@ class Alphabet:
     """The centre of each band, in Hz."""
 
 
+@dataclass(frozen=True)
+class Hearing:
+    """The band and the frames in which a run listened."""
+
+    low_hz: float
+    high_hz: float
+    frame_seconds: float
+    features: str
+    """For takes, "syllables" or "words": what the sound was cut into."""
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """The results of `discover`, `events` or `scan`, as stored in `folder`."""
@@ -130,6 +141,8 @@ class Run:
     alphabet: Alphabet = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
     versions: dict[str, str] = field(repr=False)
+    hearings: tuple[Hearing, ...] = field(default=(), repr=False)
+    """`discover` has two: one for copies, and one for takes."""
 
     @property
     def report(self) -> Path:

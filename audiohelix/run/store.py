@@ -16,10 +16,11 @@ from audiohelix.audio.features import Analysis
 from audiohelix.audio.files import SkippedFile
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import settle_output
-from audiohelix.run.model import Model, Pattern
+from audiohelix.run.model import Model, Pattern, Reading
 from audiohelix.run.results import (
     SITE_COLUMNS,
     Alphabet,
+    Kind,
     Motif,
     Recording,
     Run,
@@ -30,7 +31,7 @@ from audiohelix.run.results import (
 from audiohelix.sequencing.dictionary import Coding, Dictionary
 from audiohelix.suite.markov import BACKGROUND, letter_frequencies
 from audiohelix.suite.motif_format import MotifRecord, motif_file
-from audiohelix.tables.write import spreadsheet_safe, write_table
+from audiohelix.tables.write import spreadsheet_safe, spreadsheet_text, write_table
 
 FORMAT_VERSION = 2
 RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
@@ -43,7 +44,16 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
 _SITE_FIELDS = ("file", "start", "end", "p_value", "similarity", "low_hz", "high_hz", "time", "position")
-_PATTERN_FIELDS = ("site_count", "length", "pwm_offset", "min_similarity", "max_p_value")
+_PATTERN_FIELDS = (
+    "site_count",
+    "length",
+    "pwm_offset",
+    "min_similarity",
+    "max_p_value",
+    "stretch",
+    "reading",
+)
+_TAKES = "takes"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -54,10 +64,8 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
         "command": run.command,
         "settings": run.settings,
         "versions": run.versions,
-        "analysis": asdict(model.analysis),
-        "features": model.features,
-        "coding": asdict(model.dictionary.coding),
-        "letters": run.alphabet.letters,
+        **_reading_record(model.readings[0]),
+        **{each.folder: _reading_record(each) for each in model.readings[1:]},
         "recordings": [asdict(recording) | {"path": str(recording.path)} for recording in run.recordings],
         "skipped": [asdict(skipped) for skipped in run.skipped],
         "motifs": [
@@ -65,12 +73,11 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
         ],
     }
     (folder / RUN).write_text(json.dumps(record, indent=1, allow_nan=False, default=_plain) + "\n", "ascii")
-    write_table(
-        folder / SITES, SITE_COLUMNS, ((m, spreadsheet_safe(f), *rest) for m, f, *rest in site_rows(run))
-    )
+    write_table(folder / SITES, SITE_COLUMNS, safe_rows(run))
 
-    legend = {"spectra": run.alphabet.spectra, "frequencies": run.alphabet.frequencies}
-    _save_arrays(folder / DICTIONARY, model.dictionary.arrays() | legend)
+    for each in model.readings:
+        legend = {"spectra": each.alphabet.spectra, "frequencies": each.alphabet.frequencies}
+        _save_arrays(folder / each.folder / DICTIONARY, each.dictionary.arrays() | legend)
     arrays = {f"pwm_{rank}": pattern.pwm for rank, pattern in enumerate(patterns, 1)}
     arrays |= {
         f"template_{rank}": each.template
@@ -82,14 +89,20 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
         MotifRecord(str(rank), each.pwm, each.site_count, each.e_value)
         for rank, each in enumerate(patterns, 1)
     ]
-    frequencies = list(letter_frequencies(model.background).values())
+    frequencies = list(letter_frequencies(model.readings[0].background).values())
     (folder / MOTIFS).write_bytes(motif_file(records, run.alphabet.letters, frequencies))
+
+
+def safe_rows(run: Run) -> Iterator[tuple[Any, ...]]:
+    """The rows of `sites.csv`, in which a spreadsheet takes no name for a formula."""
+    for motif, file, *figures, name, time in site_rows(run):
+        yield motif, spreadsheet_safe(file), *figures, spreadsheet_text(name), time
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open the folder that `discover`, `events` or `scan` wrote. This needs neither MEME nor the audio."""
     folder = Path(folder)
-    with _reading(folder) as (record, dictionary, arrays):
+    with _opened(folder, backgrounds=False) as (record, readings, arrays):
         recordings = tuple(
             Recording(**(each | {"path": Path(each["path"])})) for each in record["recordings"]
         )
@@ -100,10 +113,10 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
                 pwm=arrays[f"pwm_{motif['rank']}"],
                 sites=tuple(_site(site, by_file[site["file"]]) for site in motif["sites"]),
                 logo=folder / logo_name(motif["rank"]),
-                # Format 1 names no kind, and only `events` found takes then.
-                kind=motif.get("kind", "take" if record["features"] == "rise" else "copy"),
+                kind=_kind(motif, record),
                 name=motif.get("name", ""),
                 parts=tuple(motif.get("parts", ())),
+                alphabet=readings[number].alphabet if (number := motif["matching"].get("reading")) else None,
             )
             for motif in record["motifs"]
         )
@@ -113,14 +126,15 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             motifs=motifs,
             recordings=recordings,
             skipped=tuple(SkippedFile(**skipped) for skipped in record["skipped"]),
-            alphabet=Alphabet(record["letters"], dictionary["spectra"], dictionary["frequencies"]),
+            alphabet=readings[0].alphabet,
             settings=record["settings"],
             versions=record["versions"],
+            hearings=Model(readings, []).hearings(),
         )
 
 
 def load_model(folder: Path) -> Model:
-    with _reading(folder) as (record, dictionary, arrays):
+    with _opened(folder, backgrounds=True) as (record, readings, arrays):
         patterns = [
             Pattern(
                 **motif["matching"],
@@ -128,17 +142,31 @@ def load_model(folder: Path) -> Model:
                 pwm=arrays[f"pwm_{motif['rank']}"],
                 template=arrays.get(f"template_{motif['rank']}"),
                 hits=np.zeros(0),
+                kind=_kind(motif, record),
             )
             for motif in record["motifs"]
         ]
-        del dictionary["spectra"], dictionary["frequencies"]
-        return Model(
-            Analysis(**record["analysis"]),
-            record["features"],
-            Dictionary(Coding(**record["coding"]), **dictionary),
-            (folder / BACKGROUND).read_bytes(),
-            patterns,
-        )
+        return Model(readings, patterns)
+
+
+def _kind(motif: dict[str, Any], record: dict[str, Any]) -> Kind:
+    """Format 1 names none, and only `events` found takes then."""
+    return motif.get("kind", "take" if record["features"] == "rise" else "copy")
+
+
+def _reading_record(reading: Reading) -> dict[str, Any]:
+    return {
+        "analysis": asdict(reading.analysis),
+        "features": reading.features,
+        "coding": asdict(reading.dictionary.coding),
+        "letters": reading.alphabet.letters,
+    }
+
+
+def _stored_reading(name: str, record: dict[str, Any], arrays: dict[str, Any], background: bytes) -> Reading:
+    alphabet = Alphabet(record["letters"], arrays.pop("spectra"), arrays.pop("frequencies"))
+    dictionary = Dictionary(Coding(**record["coding"]), **arrays)
+    return Reading(name, Analysis(**record["analysis"]), record["features"], dictionary, background, alphabet)
 
 
 def _site(record: dict[str, Any], recording: Recording) -> Site:
@@ -173,8 +201,10 @@ def _load_arrays(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def _reading(folder: Path) -> Iterator[tuple[dict[str, Any], dict[str, Any], dict[str, Any]]]:
-    """The record, the dictionary's arrays and the motifs' arrays. What they lack becomes an `InputError`."""
+def _opened(
+    folder: Path, backgrounds: bool
+) -> Iterator[tuple[dict[str, Any], list[Reading], dict[str, Any]]]:
+    """The record, the readings and the motifs' arrays. What they lack becomes an `InputError`."""
     settle_output(folder)
     if not (folder / RUN).is_file():
         raise InputError(f"{folder}: not a run, as it has no {RUN}. Give the folder that `discover` wrote.")
@@ -186,10 +216,16 @@ def _reading(folder: Path) -> Iterator[tuple[dict[str, Any], dict[str, Any], dic
                 f"{reading}: written by a newer AudioHelix (format {record['format_version']}; "
                 f"this one reads up to {FORMAT_VERSION}). Upgrade to open it."
             )
-        dictionary = _load_arrays(reading := folder / DICTIONARY)
+        parts = {"": record} | ({_TAKES: record[_TAKES]} if _TAKES in record else {})
+        readings = []
+        for name, part in parts.items():
+            dictionary = _load_arrays(reading := folder / name / DICTIONARY)
+            background = (folder / name / BACKGROUND).read_bytes() if backgrounds else b""
+            reading = folder / RUN
+            readings.append(_stored_reading(name, part, dictionary, background))
         arrays = _load_arrays(reading := folder / MOTIF_ARRAYS)
         reading = folder / RUN
-        yield record, dictionary, arrays
+        yield record, readings, arrays
     except OSError as error:
         raise InputError(f"{error.filename or reading}: {error.strerror}.") from None
     except _DAMAGE as error:

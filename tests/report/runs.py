@@ -11,6 +11,7 @@ from audiohelix.audio.began import time_after
 from audiohelix.audio.files import SkippedFile
 from audiohelix.common.output import claim_output
 from audiohelix.report.run_report import write_report
+from audiohelix.run.model import Model
 from audiohelix.run.results import Alphabet, Motif, Recording, Run, Site
 from audiohelix.run.store import load_model, save_run
 
@@ -100,6 +101,7 @@ def store_run(run, folder):
     patterns = [replace(model.patterns[0], pwm=motif.pwm) for motif in run.motifs]
     background = "".join(f"{letter} {1 / len(run.alphabet.letters)}\n" for letter in run.alphabet.letters)
     with claim_output(folder) as claimed:
-        save_run(run, replace(model, patterns=patterns, background=background.encode()), claimed.draft)
+        reading = replace(model.readings[0], background=background.encode(), alphabet=run.alphabet)
+        save_run(run, Model([reading], patterns), claimed.draft)
         write_report(run, claimed.draft)
     return folder

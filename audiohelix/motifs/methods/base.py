@@ -2,21 +2,31 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from audiohelix.audio.features import Analysis
-from audiohelix.motifs.steps.dictionary import Learning
+from audiohelix.motifs.settings import MOST_MOTIFS
+from audiohelix.motifs.steps.dictionary import Learning, mean_spectra
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.meme import Chunk
 from audiohelix.motifs.steps.sequences import Database
+from audiohelix.motifs.steps.sites import Bands, whole_band
+from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.model import Pattern
 from audiohelix.runners.base import Runner
+from audiohelix.sequencing.dictionary import Dictionary
 from audiohelix.suite.seg import SegOptions
 
-Fimo = Callable[[Sequence[Pattern]], list[np.ndarray]]
-"""Gives, for each pattern, the hits at which its letters occur in the database."""
+Read = Callable[[Audio, Runner], Library]
+
+
+class Fimo(Protocol):
+    def __call__(
+        self, patterns: Sequence[Pattern], *, near: Sequence[np.ndarray] | None = None
+    ) -> list[np.ndarray]:
+        """For each pattern, the hits at which its letters occur: anywhere, or `near` its own hits."""
 
 
 class Proposal(Protocol):
@@ -35,9 +45,20 @@ class Proposal(Protocol):
 @dataclass(frozen=True)
 class Method:
     analysis: Analysis
-    features: str
-    """A key of `steps.features.FEATURES`."""
-    learning: Learning
-    seg: SegOptions | None
-    """None masks nothing."""
+    read: Read
     propose: Callable[[Library, Runner], Proposal]
+    learning: Learning
+    seg: SegOptions | None = None
+    """None masks nothing."""
+    bands: Bands = whole_band
+    """For patterns that bring no boxes of their own."""
+    legend: Callable[[Library, Dictionary], np.ndarray] = mean_spectra
+    """Gives the spectrum that each letter stands for."""
+    folder: str = ""
+    """Where in the run its letters are kept. The first method's are at the top."""
+
+
+class Plan(NamedTuple):
+    methods: Sequence[Method]
+    """One, or that for copies and then that for takes."""
+    max_motifs: int = MOST_MOTIFS

@@ -1,43 +1,76 @@
-"""The method that a command and its preset stand for."""
+"""The methods that a command and its preset stand for."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
+from audiohelix.audio.features import Analysis
+from audiohelix.audio.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
-from audiohelix.motifs.methods.base import Method
+from audiohelix.motifs.listening import choose_band
+from audiohelix.motifs.methods.base import Method, Plan, Read
 from audiohelix.motifs.methods.copies import method as copies
+from audiohelix.motifs.methods.copies.bands import site_bands
 from audiohelix.motifs.methods.events import method as events
 from audiohelix.motifs.methods.published import discover as published
 from audiohelix.motifs.methods.published.events import WholeRecordings
+from audiohelix.motifs.methods.takes import method as takes
+from audiohelix.motifs.methods.takes.library import letter_spectra, read_takes
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
+from audiohelix.motifs.steps.features import build_library
 
 
-def for_discover(settings: Settings, max_letters: int) -> Method:
+def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: int) -> Plan:
     learning = Learning(settings.coding(max_letters), settings.seed, fit_atoms=settings.atoms is None)
     if settings.preset == "paper":
-        return Method(
-            settings.analysis(),
-            published.FEATURES,
+        analysis = settings.analysis()
+        in_order = Method(
+            analysis,
+            _frames(analysis, published.FEATURES),
+            lambda library, _: published.ChunksInOrder(library, settings),
             learning,
             published.SEG,
-            lambda library, _: published.ChunksInOrder(library, settings),
         )
-    return Method(
-        settings.analysis(), "contrast", learning, copies.SEG, partial(copies.propose, settings=settings)
+        return Plan([in_order], settings.max_motifs)
+
+    band = choose_band(files, settings.min_frequency, settings.max_frequency)
+    settings = replace(settings, min_frequency=band.low, max_frequency=band.high)
+    coarse, fine = settings.analysis(), settings.take_analysis(band.nyquist)
+    for_copies = Method(
+        coarse,
+        _frames(coarse, "contrast"),
+        partial(copies.propose, settings=settings),
+        learning,
+        copies.SEG,
+        bands=site_bands,
     )
+    for_takes = Method(
+        fine,
+        partial(read_takes, analysis=fine),
+        partial(takes.propose, settings=settings),
+        Learning(learning.coding, settings.seed),
+        legend=letter_spectra,
+        folder="takes",
+    )
+    return Plan([for_copies, for_takes], settings.max_motifs)
 
 
-def for_events(settings: EventSettings, max_letters: int) -> Method:
+def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters: int) -> Plan:
     """SEG is left out, as in the papers: it would mask the events too."""
     learning = Learning(settings.coding(max_letters), settings.seed, may_be_empty=True)
     if settings.preset == "paper":
-        return Method(
-            settings.analysis(),
-            published.FEATURES,
-            learning,
-            None,
-            lambda library, _: WholeRecordings(library, settings),
-        )
-    return Method(
-        settings.analysis(), events.FEATURES, learning, None, partial(events.propose, settings=settings)
+        analysis = settings.analysis()
+        read = _frames(analysis, published.FEATURES)
+        return Plan([Method(analysis, read, lambda library, _: WholeRecordings(library, settings), learning)])
+
+    band = choose_band(files, settings.min_frequency, settings.max_frequency)
+    analysis = replace(settings, min_frequency=band.low, max_frequency=band.high).analysis()
+    propose = partial(events.propose, settings=settings)
+    return Plan(
+        [Method(analysis, _frames(analysis, events.FEATURES), propose, learning, bands=events.event_bands)]
     )
+
+
+def _frames(analysis: Analysis, features: str) -> Read:
+    return lambda audio, runner: build_library(audio, analysis, features, runner)

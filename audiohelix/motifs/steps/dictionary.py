@@ -1,15 +1,18 @@
 """Dictionary learning: choose the sounds that a library's letters stand for."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from audiohelix.common.errors import InputError
-from audiohelix.motifs.steps.features import FEATURES, Library
+from audiohelix.motifs.steps.features import BLOCK, FEATURES, Library
+from audiohelix.runners.base import Runner
 from audiohelix.sequencing.coding import Coding
 from audiohelix.sequencing.dictionary import Dictionary, TooUniform, learn_dictionary
 
 _FEWEST_ATOMS = 8
+_RECORDINGS_HEARD = 300
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,19 @@ class Learning:
     """Audio with nothing to learn from gives a run without motifs, and no error."""
 
 
-def learn(library: Library, frames: np.ndarray, learning: Learning) -> Dictionary | None:
-    """None if there is nothing to learn from, and the method allows for that."""
+def learn(
+    library: Library, frames: np.ndarray, learning: Learning, runner: Runner, letter_count: int | None
+) -> Dictionary | None:
+    """None if there is nothing to learn from, and the method allows for that.
+
+    A run's second dictionary has the `letter_count` of its first, so that all its PWMs are of one size.
+    """
+    if letter_count:
+        learning = Learning(Coding("kmeans", letter_count), learning.seed)
+    return runner.map(partial(_learn, library.source, learning), [frames], "Learning letters")[0]
+
+
+def _learn(source: str, learning: Learning, frames: np.ndarray) -> Dictionary | None:
     coding = learning.coding
     if learning.fit_atoms and coding.atoms > _FEWEST_ATOMS:
         # A few clean beeps in silence are worth a run, though they cannot fill the alphabet.
@@ -34,7 +48,7 @@ def learn(library: Library, frames: np.ndarray, learning: Learning) -> Dictionar
             return learn_dictionary(frames, replace(coding, atoms=atoms), learning.seed)
         except InputError as error:
             if not (learning.may_be_empty and isinstance(error, TooUniform)):
-                raise InputError(f"{library.source}: {error}.") from None
+                raise InputError(f"{source}: {error}.") from None
     return None
 
 
@@ -44,3 +58,19 @@ def blank(library: Library, learning: Learning) -> Dictionary:
         raise InputError(f"{library.source}: silent, so there is nothing to learn from.")
     frame = FEATURES[library.features].compute(np.zeros((1, library.analysis.bands), np.float32), 0)
     return Dictionary(learning.coding, np.zeros((learning.coding.atoms, frame.shape[1]), np.float32))
+
+
+def mean_spectra(library: Library, dictionary: Dictionary) -> np.ndarray:
+    """Letters x bands: each letter's mean spectrum, over the first minutes of some recordings."""
+    sums = np.zeros((dictionary.coding.letter_count, library.analysis.bands))
+    counts = np.zeros(len(sums))
+    heard = [file for file, spectra in enumerate(library.spectra) if spectra.frame_count]
+    heard = heard[:: 1 + len(heard) // _RECORDINGS_HEARD]
+    for file in heard:
+        spectra = library.spectra[file]
+        levels = np.maximum(spectra.read(0, min(BLOCK, 4 * BLOCK // len(heard))), spectra.peak - 80)
+        letters = dictionary.encode(library.frames[library.offsets[file] :][: len(levels)])
+        uses = np.eye(len(sums), dtype=np.float32)[letters].reshape(len(levels), -1, len(sums)).sum(axis=1)
+        sums += uses.T @ (levels - levels.mean(axis=1, keepdims=True))
+        counts += uses.sum(axis=0)
+    return sums / np.maximum(counts, 1)[:, None]

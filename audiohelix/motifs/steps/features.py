@@ -12,10 +12,10 @@ import numpy as np
 from audiohelix.audio import contrast, rise
 from audiohelix.audio.feature_cache import Spectra
 from audiohelix.audio.features import Analysis, mfcc
-from audiohelix.audio.files import AudioFile, SkippedFile
+from audiohelix.audio.files import SkippedFile
 from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray
-from audiohelix.motifs.steps.spectra import Audio, read_spectra
+from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.results import Recording
 from audiohelix.runners.base import Runner
 
@@ -84,17 +84,6 @@ class Library:
         """The times of a span of frames, within the recording and to a tenth of a millisecond."""
         hop, duration = self.analysis.hop_seconds, self.recordings[file].duration
         return round(max(0.0, start * hop), 4), round(min(duration, end * hop), 4)
-
-
-def read_library(
-    files: Sequence[AudioFile],
-    skipped: Sequence[SkippedFile],
-    analysis: Analysis,
-    features: str,
-    runner: Runner,
-) -> Library:
-    """`read_spectra` and `build_library`, for one analysis."""
-    return build_library(read_spectra(files, skipped, [analysis], runner), analysis, features, runner)
 
 
 def build_library(audio: Audio, analysis: Analysis, features: str, runner: Runner) -> Library:

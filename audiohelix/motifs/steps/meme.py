@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from audiohelix.motifs.hits import make_hits
@@ -31,8 +32,10 @@ class Chunk:
     options: MemeOptions
 
 
-def run_meme(chunks: Sequence[Chunk], database: Database, runner: Runner) -> list[list[Pattern]]:
-    """The motifs of each chunk. Each job's input and output stay in `chunks/` of the database's folder."""
+def run_meme(
+    chunks: Sequence[Chunk], database: Database, runner: Runner, run: Path, stem: str
+) -> list[list[Pattern]]:
+    """The motifs of each chunk. Each job's input and output stay in `chunks/` of the `run` folder."""
     step, alphabet = database.letters_per_frame, alphabet_file(database.letters)
     jobs = {}
     with closing(IndexedFasta(database.folder / MASKED)) as index:
@@ -41,13 +44,13 @@ def run_meme(chunks: Sequence[Chunk], database: Database, runner: Runner) -> lis
             sequences = [index.stretch(*span) for span in spans]
             if _worth_searching(sequences, chunk.options):
                 fasta = as_fasta(sequences, [f"{file}/{start}/{end}" for file, start, end in spans])
-                name = f"chunk-{number + 1:04d}"
+                name = f"{stem}-{number + 1:04d}"
                 jobs[number] = meme_job(name, fasta, alphabet, database.background, chunk.options)
 
     found: list[list[Pattern]] = [[] for _ in chunks]
     results = runner.run(list(jobs.values()), "Running MEME")
     for (number, job), result in zip(jobs.items(), results, strict=True):
-        folder = database.folder / "chunks" / job.name
+        folder = run / "chunks" / job.name
         folder.mkdir(parents=True)
         (folder / "sequences.fasta").write_bytes(job.inputs["sequences.fa"])
         (folder / MEME_XML).write_bytes(result.files[MEME_XML])

@@ -75,6 +75,7 @@ def write_database(
     if background is None:
         job = markov_job("background", fasta, alphabet, order=1)
         background = background_of(runner.run([job], "Estimating background")[0])
+    folder.mkdir(exist_ok=True)
     for name, content in {
         SEQUENCES: fasta,
         MASKED: as_fasta(masked, titles),

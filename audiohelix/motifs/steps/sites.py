@@ -1,82 +1,117 @@
 """Back to sound: from patterns in frames to the motifs and sites that users see, in seconds."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from audiohelix.audio.began import time_after
-from audiohelix.motifs.steps.features import BLOCK, Library
-from audiohelix.motifs.steps.sequences import Database
-from audiohelix.run.model import Model, Pattern
-from audiohelix.run.results import Alphabet, Motif, Site, logo_name
+from audiohelix.audio.files import SkippedFile
+from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.spectra import Audio
+from audiohelix.run.model import BOX, Model, Pattern, Reading
+from audiohelix.run.results import Motif, Recording, Site
+
+Bands = Callable[[Library, Pattern], tuple[np.ndarray, np.ndarray]]
+"""Gives the bottom and the top of each hit, in Hz."""
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    library: Library
-    database: Database
+    """What one method found, best first. The motifs are the patterns in seconds."""
+
+    reading: Reading
     patterns: Sequence[Pattern]
-    """Best first."""
+    motifs: Sequence[Motif]
 
-    def model(self) -> Model:
-        library, database = self.library, self.database
-        return Model(
-            library.analysis, library.features, database.dictionary, database.background, list(self.patterns)
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What all methods found, as one list."""
+
+    recordings: tuple[Recording, ...]
+    skipped: tuple[SkippedFile, ...]
+    motifs: tuple[Motif, ...]
+    model: Model
+
+    @classmethod
+    def of(
+        cls,
+        audio: Audio,
+        findings: Sequence[Findings],
+        order: Sequence[tuple[Motif, tuple[int, ...]]] | None,
+    ) -> "Outcome":
+        """`order` has the motifs to keep and their parts. Without it, all are kept as they come."""
+        patterns = {
+            motif: replace(pattern, reading=number)
+            for number, each in enumerate(findings)
+            for motif, pattern in zip(each.motifs, each.patterns, strict=True)
+        }
+        order = [(motif, ()) for motif in patterns] if order is None else order
+        motifs = tuple(replace(motif, rank=rank, parts=parts) for rank, (motif, parts) in enumerate(order, 1))
+        model = Model([each.reading for each in findings], [patterns[motif] for motif, _ in order])
+        return cls(audio.recordings, audio.skipped, motifs, model)
+
+
+def whole_band(library: Library, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
+    return np.full(len(pattern.hits), library.analysis.low), np.full(len(pattern.hits), library.analysis.high)
+
+
+def in_seconds(reading: Reading, library: Library, patterns: Sequence[Pattern], bands: Bands) -> Findings:
+    hop, step = library.analysis.hop_seconds, reading.dictionary.coding.letters_per_frame
+    motifs = [
+        Motif(
+            rank=rank,
+            pwm=pattern.pwm,
+            pwm_start=round(pattern.pwm_offset * hop, 6),
+            pwm_duration=round(len(pattern.pwm) / step * pattern.stretch * hop, 6),
+            duration=round(pattern.length * hop, 6),
+            e_value=pattern.e_value,
+            significance=pattern.significance,
+            chunk=pattern.chunk,
+            sites=_sites(
+                library, pattern, _boxes(library, pattern, bands) if pattern.boxes is None else pattern.boxes
+            ),
+            kind=pattern.kind,
+            alphabet=reading.alphabet if reading.folder else None,
         )
+        for rank, pattern in enumerate(patterns, 1)
+    ]
+    return Findings(reading, patterns, motifs)
 
-    def motifs(self, folder: Path) -> tuple[Motif, ...]:
-        hop = self.library.analysis.hop_seconds
-        return tuple(
-            Motif(
-                rank=rank,
-                pwm=pattern.pwm,
-                pwm_start=round(pattern.pwm_offset * hop, 6),
-                pwm_duration=round(len(pattern.pwm) / self.database.letters_per_frame * hop, 6),
-                duration=round(pattern.length * hop, 6),
-                e_value=pattern.e_value,
-                significance=pattern.significance,
-                chunk=pattern.chunk,
-                sites=self._sites(pattern),
-                logo=folder / logo_name(rank),
-                kind=pattern.kind,
+
+def _boxes(library: Library, pattern: Pattern, bands: Bands) -> np.ndarray:
+    boxes = np.zeros(len(pattern.hits), BOX)
+    if len(boxes):
+        boxes["start"], boxes["end"] = pattern.hits["start"], pattern.hits["start"] + pattern.length
+        boxes["low_hz"], boxes["high_hz"] = bands(library, pattern)
+        boxes["position"] = np.nan
+    return boxes
+
+
+def _sites(library: Library, pattern: Pattern, boxes: np.ndarray) -> tuple[Site, ...]:
+    order = np.lexsort((boxes["start"], pattern.hits["file"]))
+    hits = pattern.hits[order][["file", "similarity", "p_value"]].tolist()
+    sites = []
+    for (file, similarity, p_value), (first, last, low, high, (x, y)) in zip(
+        hits, boxes[order].tolist(), strict=True
+    ):
+        recording = library.recordings[file]
+        start, end = library.seconds(file, first, last)
+        high = min(high, recording.rate / 2)
+        sites.append(
+            Site(
+                recording.file,
+                start,
+                end,
+                p_value,
+                round(similarity, 3),
+                recording.path,
+                low_hz=float(round(min(low, 0.95 * high))),
+                high_hz=float(int(high)),
+                time=time_after(recording.began, start),
+                position=None if np.isnan(x) else (round(float(x), 4), round(float(y), 4)),
+                channel=recording.channel,
             )
-            for rank, pattern in enumerate(self.patterns, 1)
         )
-
-    def alphabet(self) -> Alphabet:
-        """Each letter's mean spectrum, over the first minutes of a few hundred recordings."""
-        library, dictionary = self.library, self.database.dictionary
-        sums = np.zeros((len(self.database.letters), library.analysis.bands))
-        counts = np.zeros(len(sums))
-        for file in range(0, len(library.spectra), 1 + len(library.spectra) // 300):
-            spectra = library.spectra[file]
-            levels = np.maximum(spectra.read(0, BLOCK), spectra.peak - 80)
-            letters = dictionary.encode(library.frames[library.offsets[file] :][: len(levels)])
-            uses = (
-                np.eye(len(sums), dtype=np.float32)[letters].reshape(len(levels), -1, len(sums)).sum(axis=1)
-            )
-            sums += uses.T @ (levels - levels.mean(axis=1, keepdims=True))
-            counts += uses.sum(axis=0)
-        shapes = (sums / np.maximum(counts, 1)[:, None]).round(2)
-        return Alphabet(self.database.letters, shapes, library.analysis.frequencies)
-
-    def _sites(self, pattern: Pattern) -> tuple[Site, ...]:
-        sites = []
-        for file, first, _, similarity, p_value in np.sort(pattern.hits, order=["file", "start"]).tolist():
-            recording = self.library.recordings[file]
-            start, end = self.library.seconds(file, first, first + pattern.length)
-            sites.append(
-                Site(
-                    recording.file,
-                    start,
-                    end,
-                    p_value,
-                    round(similarity, 3),
-                    recording.path,
-                    time=time_after(recording.began, start),
-                    channel=recording.channel,
-                )
-            )
-        return tuple(sites)
+    return tuple(sites)

@@ -24,18 +24,21 @@ _WITNESSES = 30
 
 def assign_onsets(
     library: Library,
-    onsets: Sequence[np.ndarray],
+    onsets: np.ndarray,
     patterns: Sequence[Pattern],
     proposals: Sequence[np.ndarray],
 ) -> list[Pattern]:
-    """The patterns with their events as hits. `onsets` are by recording, `proposals` by pattern."""
+    """The patterns with their events as hits. `proposals` are by pattern."""
     if not patterns:
         return []
     ear, means = Ear(library.analysis), np.array([pattern.template for pattern in patterns])
     least = np.array([pattern.min_similarity for pattern in patterns])
     holds = np.array([[ear.holds(mixture, part) for part in means] for mixture in means])
     found = [[make_hits([], [])] for _ in patterns]
-    for file, (spectra, heard) in enumerate(zip(library.spectra, onsets, strict=True)):
+    spectra = library.spectra
+    for file, heard in enumerate(
+        np.split(onsets, np.searchsorted(onsets["file"], np.arange(1, len(spectra))))
+    ):
         p_values = np.stack([_p_values(heard["frame"], hits[hits["file"] == file]) for hits in proposals], 1)
         proposed = np.isfinite(p_values).any(axis=1)
         heard, p_values = heard[proposed], p_values[proposed]
@@ -54,7 +57,7 @@ def assign_onsets(
     return [replace(pattern, hits=_once(parts)) for pattern, parts in zip(patterns, found, strict=True)]
 
 
-def _present(spectra: Spectra, onsets: np.ndarray, ear: Ear) -> bool:
+def _present(spectra: Sequence[Spectra], onsets: np.ndarray, ear: Ear) -> bool:
     """One clear event shows that a known class is in a recording. Faint ones show it only together."""
     if np.any(onsets["strength"] > CLEAR):
         return True
@@ -72,7 +75,7 @@ def _p_values(frames: np.ndarray, proposals: np.ndarray) -> np.ndarray:
     return best
 
 
-def _likeness(spectra: Spectra, onsets: np.ndarray, means: np.ndarray, ear: Ear) -> np.ndarray:
+def _likeness(spectra: Sequence[Spectra], onsets: np.ndarray, means: np.ndarray, ear: Ear) -> np.ndarray:
     likeness = np.zeros((len(onsets), len(means)))
     for first in range(0, len(onsets), _BATCH):
         sounds = sounds_at(spectra, onsets[first : first + _BATCH])

@@ -1,5 +1,6 @@
 """Sort onsets into classes that sound alike. Each class becomes one MEME job."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,14 +27,16 @@ _USUAL_MOST = 12
 
 @dataclass(frozen=True, eq=False)
 class EventClass:
-    frames: np.ndarray
-    """Its onsets, the most typical first."""
+    onsets: np.ndarray
+    """The most typical first."""
     sound: np.ndarray
     weight: float
     """The sum of its onsets' strengths."""
 
 
-def find_classes(spectra: Spectra, onsets: np.ndarray, ear: Ear, classes: int | None) -> list[EventClass]:
+def find_classes(
+    spectra: Sequence[Spectra], onsets: np.ndarray, ear: Ear, classes: int | None
+) -> list[EventClass]:
     """The weightiest first. Where fewer than `classes` come out, finer differences count."""
     groups: list[EventClass] = []
     for same_sound in (_SAME_SOUND, *_STRICTER):
@@ -44,7 +47,9 @@ def find_classes(spectra: Spectra, onsets: np.ndarray, ear: Ear, classes: int | 
     return groups[: classes or _USUAL_MOST]
 
 
-def _in_rounds(spectra: Spectra, onsets: np.ndarray, ear: Ear, same_sound: float) -> list[EventClass]:
+def _in_rounds(
+    spectra: Sequence[Spectra], onsets: np.ndarray, ear: Ear, same_sound: float
+) -> list[EventClass]:
     """All pairs are compared only within a sample. The next is drawn from what no group explains yet."""
     groups: list[EventClass] = []
     for _ in range(_ROUNDS):
@@ -54,7 +59,9 @@ def _in_rounds(spectra: Spectra, onsets: np.ndarray, ear: Ear, same_sound: float
         groups += found
         if len(sample) == len(onsets) or not found:
             break
-        onsets = onsets[~np.isin(onsets["frame"], sample["frame"]) & (onsets["strength"] > CLEAR)]
+        onsets = onsets[
+            ~np.isin(onsets[["file", "frame"]], sample[["file", "frame"]]) & (onsets["strength"] > CLEAR)
+        ]
         means = np.stack([group.sound for group in found])
         unexplained = np.zeros(len(onsets), bool)
         for first in range(0, len(onsets), _SAMPLE):
@@ -77,7 +84,7 @@ def _sample(onsets: np.ndarray) -> np.ndarray:
 class _Sorting:
     """Groups are arrays of indices into the onsets here."""
 
-    def __init__(self, spectra: Spectra, onsets: np.ndarray, ear: Ear) -> None:
+    def __init__(self, spectra: Sequence[Spectra], onsets: np.ndarray, ear: Ear) -> None:
         self._onsets, self._ear = onsets, ear
         self._shifted = sounds_at(spectra, onsets)
         self._sounds = self._shifted[:, 0].copy()
@@ -96,7 +103,7 @@ class _Sorting:
         groups = [each for each in groups if is_class(self._onsets[each], self._sounds[each], self._ear)]
         return [
             EventClass(
-                self._onsets["frame"][part[np.argsort(-self._fits[part], kind="stable")]],
+                self._onsets[part[np.argsort(-self._fits[part], kind="stable")]],
                 mean_sound(self._sounds[part]),
                 scale * weight,
             )

@@ -1,12 +1,16 @@
 """The moments at which something starts, whatever it is."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
 from audiohelix.audio import rise
 from audiohelix.audio.feature_cache import Spectra
-from audiohelix.motifs.steps.features import BLOCK
+from audiohelix.common.parallel import batches
+from audiohelix.motifs.steps.features import BLOCK, Library
+from audiohelix.runners.base import Runner
 
 FAINT = 1.5
 """The least strength of an onset, in dB. Noise reaches it now and then, so a class must vouch for it."""
@@ -25,15 +29,30 @@ _STILL_SOUNDING = 10
 """The power over that from before the stronger event."""
 
 
-def find_onsets(spectra: Spectra) -> np.ndarray:
+def onsets_of(library: Library, runner: Runner) -> np.ndarray:
+    """Those of all recordings, in their order."""
+    tasks = batches(enumerate(library.spectra), lambda each: each[1].frame_count, BLOCK)
+    found = runner.map(_onsets_in, tasks, "Finding onsets")
+    return np.concatenate([np.zeros(0, _record(library.analysis.bands)), *found])
+
+
+def _onsets_in(recordings: Sequence[tuple[int, Spectra]]) -> np.ndarray:
+    return np.concatenate([_find_onsets(*each) for each in recordings])
+
+
+def _record(bands: int) -> np.dtype:
+    places = [("file", int), ("frame", int), ("strength", float), ("room", int), ("in_tail", bool)]
+    return np.dtype([*places, ("floor", np.float32, (bands,))])
+
+
+def _find_onsets(file: int, spectra: Spectra) -> np.ndarray:
     """Records in order of time.
 
     `floor` is the power that was there before, and `room` the frames until an onset of like strength.
     `in_tail` is set where a far stronger event is still sounding.
     """
-    floors = ("floor", np.float32, (spectra.bands,))
-    fields = [("frame", int), ("strength", float), ("room", int), ("in_tail", bool), floors]
-    parts = []
+    fields = _record(spectra.bands)
+    parts = [np.zeros(0, fields)]
     for start in range(0, spectra.frame_count, BLOCK):
         first = max(0, start - rise.CONTEXT)
         power = rise.power_of(spectra.read(first, start + BLOCK + rise.CONTEXT), spectra.peak)
@@ -44,6 +63,7 @@ def find_onsets(spectra: Spectra) -> np.ndarray:
         part["frame"], part["strength"], part["floor"] = first + at, strength[at], floor[at]
         parts.append(part)
     onsets = np.concatenate(parts)
+    onsets["file"] = file
     onsets["room"] = _room(onsets["frame"], onsets["strength"])
     onsets["in_tail"] = _in_tail(onsets["frame"], onsets["strength"], onsets["floor"].sum(axis=1))
     return onsets

@@ -4,6 +4,7 @@ A sound is an array of power, (columns + 1) x bands. The columns hold what was a
 spans after the onset. The last row is the floor: what was there already, and hides whatever is fainter.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -24,13 +25,15 @@ _COLOUR_BANDS = 10
 _PAIRS_A_BATCH = 1024
 
 
-def sounds_at(spectra: Spectra, onsets: np.ndarray) -> np.ndarray:
+def sounds_at(recordings: Sequence[Spectra], onsets: np.ndarray) -> np.ndarray:
     """Onsets x `SHIFTS` x a sound. Where the next event starts, a sound is taken to die away."""
-    power = np.zeros((len(onsets), EDGES[-1] + 2, spectra.bands), np.float32)
-    for patch, frame in zip(power, onsets["frame"].tolist(), strict=True):
+    bands = onsets["floor"].shape[1]
+    power = np.zeros((len(onsets), EDGES[-1] + 2, bands), np.float32)
+    for patch, (file, frame) in zip(power, onsets[["file", "frame"]].tolist(), strict=True):
+        spectra = recordings[file]
         levels = spectra.read(frame - 1, frame + EDGES[-1] + 1)
         patch[int(frame == 0) :][: len(levels)] = power_of(levels, spectra.peak)
-    sounds = np.zeros((len(onsets), len(SHIFTS), len(EDGES), spectra.bands), np.float32)
+    sounds = np.zeros((len(onsets), len(SHIFTS), len(EDGES), bands), np.float32)
     sounds[:, :, -1] = onsets["floor"][:, None]
     for column, (start, end) in enumerate(pairwise(EDGES)):
         means = np.stack([power[:, 1 + shift + start : 1 + shift + end].mean(axis=1) for shift in SHIFTS], 1)

@@ -1,0 +1,1 @@
+"""Takes: the same sound, made again. Start at `method.py`."""

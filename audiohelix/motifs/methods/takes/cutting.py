@@ -1,0 +1,167 @@
+"""Cut a scene into takes, in time and in frequency.
+
+What stands above the noise falls into islands. An island is parted where its level dips, and the parts that
+sound together, such as the harmonics of one note, are one take.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from audiohelix.motifs.methods.takes.background import Scene
+
+LONGEST = 1000
+"""In frames."""
+
+_SPECK = 10.0
+_FAINTEST = 30.0
+"""The least weight of an island and of a take: the sum over its cells of the dB above the noise's margin."""
+_DIP_DB = 12.0
+_TAIL_DB, _WORD_TAIL_DB = 22.0, 30.0
+"""A take ends this far under its height. A word reaches lower, for its consonants."""
+_OTHER_SCALE = 8
+_JUMP_DB = 10.0
+_CLICK = 4
+_ECHO_DB, _ECHO_SECONDS = 8.0, 0.02
+
+
+class Cut(NamedTuple):
+    start: int
+    end: int
+    height: float
+    """Its highest level, in dB above the noise."""
+    weight: float
+    islands: frozenset[int]
+
+
+def cut(scene: Scene, hop_seconds: float, words: bool = False) -> tuple[list[Cut], np.ndarray]:
+    """The takes in order of time, and each cell's island, which is 0 for noise."""
+    above = scene.smooth / (scene.noise * scene.margin)
+    islands, count = ndimage.label(above > 1)
+    cells = np.flatnonzero(above > 1)
+    owners, weights = islands.ravel()[cells], 10 * np.log10(above.ravel()[cells])
+    solid = (np.bincount(owners, weights, count + 1) >= _SPECK)[owners]
+    islands.ravel()[cells[~solid]] = 0
+    cells, owners, weights = cells[solid], owners[solid], weights[solid]
+    if not len(cells):
+        return [], islands
+    ratios = (
+        np.minimum(scene.power.ravel()[cells], 2 * scene.smooth.ravel()[cells]) / scene.noise.ravel()[cells]
+    )
+    parts = _parts(owners, cells // above.shape[1], ratios, weights, _WORD_TAIL_DB if words else _TAIL_DB)
+    takes = [each for each in _together(parts, len(above)) if each.weight >= _FAINTEST]
+    # The cut at either end of a recording is heard as a click.
+    takes = [each for each in takes if each.end > _CLICK and each.start < len(above) - _CLICK]
+    takes = sorted(each for each in takes if each.end - each.start <= LONGEST)
+    return _without_echoes(takes, above, islands, _ECHO_SECONDS / hop_seconds), islands
+
+
+def own_cells(take: Cut, islands: np.ndarray) -> np.ndarray:
+    """Which of these cells belong to the take."""
+    own = np.zeros(islands.shape, bool)
+    for island in take.islands:
+        own |= islands == island
+    return own
+
+
+def _parts(
+    owners: np.ndarray, frames: np.ndarray, ratios: np.ndarray, weights: np.ndarray, tail: float
+) -> list[Cut]:
+    """All islands' levels are laid end to end, with a silent frame before and after each."""
+    names, owners = np.unique(owners, return_inverse=True)
+    firsts, lasts = np.full(len(names), frames.max()), np.zeros(len(names), frames.dtype)
+    np.minimum.at(firsts, owners, frames)
+    np.maximum.at(lasts, owners, frames)
+    offsets = np.cumsum([1, *(lasts - firsts + 2)])
+    places = offsets[owners] + frames - firsts[owners]
+    levels = 10 * np.log10(1 + np.bincount(places, ratios, offsets[-1]))
+    running = np.cumsum(np.bincount(places + 1, weights, offsets[-1] + 1))
+
+    parts = []
+    for island, shift, begin, stop in zip(
+        names.tolist(),
+        (firsts - offsets[:-1]).tolist(),
+        offsets[:-1].tolist(),
+        (offsets[1:] - 1).tolist(),
+        strict=True,
+    ):
+        for start, end, height in _between_dips(levels[begin:stop].tolist(), tail):
+            start, end = start + begin, end + begin
+            parts.append(
+                Cut(start + shift, end + shift, height, running[end] - running[start], frozenset([island]))
+            )
+    return parts
+
+
+def _between_dips(levels: list[float], tail: float) -> list[tuple[int, int, float]]:
+    """The start, end and height of each hill, without its faint foot."""
+    edges, top, bottom, lowest = [0], levels[0], levels[0], 0
+    for at, level in enumerate(levels):
+        if min(top, level) - bottom >= _DIP_DB:
+            edges.append(lowest)
+            top = bottom = level
+        elif level > top:
+            top = bottom = level
+        elif level < bottom:
+            bottom, lowest = level, at
+    hills = []
+    for start, end in zip(edges, [*edges[1:], len(levels)], strict=True):
+        height = max(levels[start:end])
+        while levels[start] < height - tail:
+            start += 1
+        while levels[end - 1] < height - tail:
+            end -= 1
+        hills.append((start, end, height))
+    return hills
+
+
+def _together(parts: list[Cut], frame_count: int) -> list[Cut]:
+    """From the highest down, a part joins a take that it lies in, or that it carries on in another band."""
+    takes: list[Cut] = []
+    holders = [-1] * (frame_count + 2)  # For each frame, from -1, the shortest take that holds it.
+    for part in sorted(parts, key=lambda part: -part.height):
+        near = sorted(set(holders[part.start : part.end + 2]) - {-1})
+        number = next((number for number in near if _belongs(part, takes[number])), len(takes))
+        if number < len(takes):
+            take = takes[number]
+            if part.height > take.height - _JUMP_DB:
+                take = take._replace(start=min(take.start, part.start), end=max(take.end, part.end))
+            part = takes[number] = take._replace(
+                weight=take.weight + part.weight, islands=take.islands | part.islands
+            )
+        else:
+            takes.append(part)
+        for at in range(part.start + 1, part.end + 1):
+            if holders[at] < 0 or takes[holders[at]].end - takes[holders[at]].start > part.end - part.start:
+                holders[at] = number
+    return takes
+
+
+def _belongs(part: Cut, take: Cut) -> bool:
+    length, shared = part.end - part.start, min(part.end, take.end) - max(part.start, take.start)
+    if part.islands <= take.islands:
+        return False
+    if shared >= length / 2:
+        return take.end - take.start < _OTHER_SCALE * max(
+            length, 12
+        )  # A call under a passing car is its own.
+    return 0 <= shared <= 3 and part.height > take.height - _JUMP_DB
+
+
+def _without_echoes(takes: list[Cut], above: np.ndarray, islands: np.ndarray, reach: float) -> list[Cut]:
+    """An echo comes soon after a sound, and is much fainter than it in every band that it has."""
+    kept: list[Cut] = []
+    spectra: list[np.ndarray] = []
+    for take in takes:
+        span = slice(take.start, take.end)
+        spectrum = (above[span] * own_cells(take, islands[span])).max(axis=0)
+        if not any(
+            take.start - source.end < reach
+            and take.end > source.end
+            and spectrum[spectrum < 10 ** (-_ECHO_DB / 10) * louder].sum() > 0.9 * spectrum.sum()
+            for source, louder in zip(kept[-3:], spectra[-3:], strict=True)
+        ):
+            kept.append(take)
+            spectra.append(spectrum)
+    return kept

@@ -7,7 +7,8 @@ import numpy as np
 from audiohelix.report.spectrogram import Band
 from audiohelix.run.results import Alphabet, Motif, Run
 
-_LONGEST_MARGIN = 0.25
+_MARGINS = (0.0015, 0.25)
+"""The least and the most, in seconds."""
 _HEARD_BY_ALL = 15_000
 
 
@@ -39,7 +40,7 @@ def frame_motifs(run: Run) -> dict[int, Framing]:
 
 def _framing(motif: Motif, alphabet: Alphabet, nyquists: dict[str, float]) -> Framing:
     searched = Band.spanning(alphabet.frequencies)
-    margin = min(0.3 * motif.duration, _LONGEST_MARGIN)
+    margin = float(np.clip(0.3 * motif.duration, *_MARGINS))
     speed = 10 if searched.high <= 200 else 0.1 if searched.high > 24_000 else 1
     bands = np.array([(site.low_hz or 0, site.high_hz) for site in motif.sites if site.high_hz])
     if not len(bands):

@@ -64,7 +64,7 @@ function fillInPages(list, items, draw, pageSize, { around = list, wanted = 0 } 
 
 const percent = (share) => `${(100 * share).toFixed(3)}%`;
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const scientific = (value) => (value === null ? "–" : value >= 0.01 && value < 1000 ? String(+value.toPrecision(2)) : value.toExponential(1));
+const scientific = (value) => (value === null ? "–" : value === 0 || (value >= 0.01 && value < 1000) ? String(+value.toPrecision(2)) : value.toExponential(1));
 const length = (seconds) => (seconds < 0.1 ? `${+(1000 * seconds).toPrecision(2)} ms` : seconds < 60 ? `${seconds.toFixed(seconds < 10 ? 2 : 1)} s` : clock(seconds, 0));
 
 function clock(seconds, decimals = 2) {

@@ -6,6 +6,13 @@ const map = (() => {
   const placeOf = (site, width, height) => [EDGE + (site.x / 1000) * (width - 2 * EDGE), height - EDGE - (site.y / 1000) * (height - 2 * EDGE)];
   const median = (values) => values.sort((one, other) => one - other)[values.length >> 1];
 
+  // One of the sites, for the middle of two clouds is empty.
+  function middleOf(some) {
+    const [x, y] = [median(some.map((site) => site.x)), median(some.map((site) => site.y))];
+    const away = (site) => Math.hypot(site.x - x, site.y - y);
+    return some.reduce((best, site) => (away(site) < away(best) ? site : best));
+  }
+
   function paint() {
     const [width, height] = [canvas.clientWidth, canvas.clientHeight];
     if (!width) return;
@@ -22,8 +29,7 @@ const map = (() => {
     }
     Object.assign(pen, { globalAlpha: 1, font: "bold 13px system-ui, sans-serif", textAlign: "center", lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: "#1c2029" });
     for (const motif of lit ? [lit] : mapped().slice(0, MOST_LABELS)) {
-      const own = motif.sites.filter(isPlaced);
-      const [x, y] = placeOf({ x: median(own.map((site) => site.x)), y: median(own.map((site) => site.y)) }, width, height);
+      const [x, y] = placeOf(middleOf(motif.sites.filter(isPlaced)), width, height);
       for (const draw of ["strokeText", "fillText"]) pen[draw](motif.name.replace(/^Motif /, ""), x, y + 4, 140);
     }
   }

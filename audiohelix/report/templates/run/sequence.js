@@ -68,7 +68,7 @@ function showSequence() {
     element("tr", {},
       [from, to].map((motif) => element("td", {}, motifLink(motif))),
       element("td.number", {}, count.toLocaleString("en")),
-      element("td.number", {}, `${Math.round(100 * share)}%`),
+      element("td.number", {}, share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`),
       element("td.number.wide", {}, length(Math.max(0, gap))));
   fillInPages(byId("transitions").tBodies[0], all, row, 18, { around: byId("transitions") });
 }

@@ -7,28 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from audiohelix.alignment.anchors import SMALLEST_CUT, Anchor, find_anchors
+from audiohelix.alignment.anchors import SMALLEST_CUT, find_anchors
+from audiohelix.alignment.closeup import measure_waveform
 from audiohelix.alignment.evidence import evenness, fit
 from audiohelix.alignment.results import Seam, Span
+from audiohelix.alignment.runs import proven_runs, strongest
 from audiohelix.alignment.seams import locate_cut
 from audiohelix.alignment.traces import Trace
 from audiohelix.alignment.tracking import Track, View, follow, overlap
 
-_SHORTEST_PART = 2.0
-_LEAST_SCORE = 9.0
-_ACROSS_A_ROOM = 0.1
-"""Sound takes this long for 34 m."""
-_LEFT_OVER = 0.4
-"""Beyond a cut, the old lag agrees by less than this share of the new one's agreement."""
-_THERE_ALL_ALONG = 0.7
-"""A lag that keeps this share of its own agreement is a loop's. It shows where noise hides the truth."""
-_NEAR_THE_CUT = 30.0
 _MOST_READINGS = 3
 _ROOM_TO_GAIN = 0.85
 """A track that is more even than this has no stretch left for another lag to explain."""
 _NEAR_TIE = 0.9
-
-_Run = list[Anchor]
+_SAMPLE = 4.0
 
 
 @dataclass(frozen=True)
@@ -76,8 +68,8 @@ def read_cuts(
     """
     readings = [_read(first, second, best, view)]
     least = 0 if readings[0].cuts else best.line.score
-    strongest = sorted(tracks, key=lambda track: -track.line.score)
-    for track in [each for each in strongest if not readings[0].holds(each)][: _MOST_READINGS - 1]:
+    by_score = sorted(tracks, key=lambda track: -track.line.score)
+    for track in [each for each in by_score if not readings[0].holds(each)][: _MOST_READINGS - 1]:
         is_new = not any(reading.holds(track) for reading in readings)
         if is_new and track.line.score > least and evenness(track) < _ROOM_TO_GAIN:
             other = _read(first, second, track, view)
@@ -91,9 +83,25 @@ def read_cuts(
     return chosen, [rival for rival in rivals if not chosen.holds(rival)]
 
 
+def is_moved(first: Trace, second: Trace, reading: Reading, rival: Track) -> bool:
+    """Whether `rival` matches well just where `reading` fails, as a passage does that was moved."""
+    closeup = rival.best_closeup
+    lag = closeup.point.lag_at(closeup.peak_time)
+    there = closeup.peak_time - lag
+    part = reading.parts[sum(seam.time < there for _, seam in reading.cuts)]
+    agreements = []
+    for each in (lag, part.line.lag_at(there + part.line.lag)):
+        low, high = overlap(first, second, each)
+        start, end = max(there + each - _SAMPLE / 2, low), min(there + each + _SAMPLE / 2, high)
+        if end - start < _SAMPLE / 2:
+            return False
+        agreements.append(measure_waveform(first, second, start, end, each, SMALLEST_CUT).agreement.mean())
+    return bool(agreements[0] > max(4 * agreements[1], 0.8 * reading.track.agreement.mean()))
+
+
 def _read(first: Trace, second: Trace, track: Track, view: View) -> Reading:
     anchors = find_anchors(first, second, track, view)
-    runs = _proven(first, second, anchors, view)
+    runs = proven_runs(first, second, anchors, view)
     if len(runs) > 1:
         cuts = tuple(
             locate_cut(first, second, one[-1], other[0], view) for one, other in itertools.pairwise(runs)
@@ -102,7 +110,7 @@ def _read(first: Trace, second: Trace, track: Track, view: View) -> Reading:
         ends = [*(seam.time for seam, _ in cuts), math.inf]
         parts, extents = [], []
         for run, start, end in zip(runs, starts, ends, strict=True):
-            if part := follow(first, second, _strongest(run).point, view, (start, end)):
+            if part := follow(first, second, strongest(run).point, view, (start, end)):
                 parts.append(part)
                 extents.append((max(run[0].start, start), min(run[-1].end, end)))
         if len(parts) == len(runs):
@@ -110,67 +118,3 @@ def _read(first: Trace, second: Trace, track: Track, view: View) -> Reading:
     spans = [(each.start, each.end) for each in anchors if track.passes(each.point)]
     spans = spans or [(track.best_closeup.start, track.best_closeup.end)]
     return Reading((track,), ((spans[0][0], spans[-1][1]),))
-
-
-def _proven(first: Trace, second: Trace, anchors: list[Anchor], view: View) -> list[_Run]:
-    """Runs of anchors at one lag. Those that an echo, a repeat or chance may explain are left out."""
-    runs = _runs([anchor for run in _runs(anchors) if _is_solid(run) for anchor in run])
-    if _goes_back_and_forth(runs):
-        runs = _runs([anchor for run in runs for anchor in run], _ACROSS_A_ROOM)
-    index = 1
-    while index < len(runs):
-        before, after = runs[index - 1 : index + 1]
-        if abs(before[-1].jump_to(after[0])) < SMALLEST_CUT:
-            runs[index - 1 : index + 1] = [before + after]
-        elif _is_cut(first, second, before, after, view):
-            index += 1
-        else:
-            runs.remove(min(before, after, key=lambda run: sum(anchor.weight for anchor in run)))
-            index = max(index - 1, 1)
-    return runs
-
-
-def _runs(anchors: list[Anchor], smallest_cut: float = SMALLEST_CUT) -> list[_Run]:
-    runs: list[_Run] = []
-    for anchor in anchors:
-        if runs and abs(runs[-1][-1].jump_to(anchor)) < smallest_cut:
-            runs[-1].append(anchor)
-        else:
-            runs.append([anchor])
-    return runs
-
-
-def _is_solid(run: _Run) -> bool:
-    length = sum(anchor.end - anchor.start for anchor in run)
-    return length >= _SHORTEST_PART and math.hypot(*(anchor.point.score for anchor in run)) >= _LEAST_SCORE
-
-
-def _goes_back_and_forth(runs: list[_Run]) -> bool:
-    """As the lag does when two people take turns to speak, each near a microphone."""
-    return any(
-        abs(one[-1].jump_to(between[0])) < _ACROSS_A_ROOM and one[-1].agrees_with(other[0])
-        for one, between, other in zip(runs, runs[1:], runs[2:], strict=False)
-    )
-
-
-def _is_cut(first: Trace, second: Trace, before: _Run, after: _Run, view: View) -> bool:
-    """Whether each lag fails on the other's side."""
-    jump = before[-1].jump_to(after[0])
-    last = _strongest([anchor for anchor in before if anchor.end > before[-1].end - _NEAR_THE_CUT])
-    next_ = _strongest([anchor for anchor in after if anchor.start < after[0].start + _NEAR_THE_CUT])
-    for anchor, other, change in ((last, next_, jump), (next_, last, -jump)):
-        lag = anchor.point.lag + change
-        low, high = overlap(first, second, lag)
-        most = min(_LEFT_OVER * anchor.agreement, _THERE_ALL_ALONG * other.agreement)
-        # The other lag is tried on the anchor's stretch of each file in turn.
-        for shift in (0, change):
-            start, end = max(anchor.start + shift, low), min(anchor.end + shift, high)
-            if end - start >= 1:
-                closeup = view.measure(first, second, start, end, lag, 0.002)
-                if closeup.agreement.mean() > most and closeup.point.score > view.least_score:
-                    return False
-    return True
-
-
-def _strongest(run: _Run) -> Anchor:
-    return max(run, key=lambda anchor: anchor.weight)

@@ -35,7 +35,8 @@ def beyond_chance(track: Track, first: Trace, second: Trace) -> float:
 
 def evenness(track: Track) -> float:
     """The share of the overlap that matches: 1 if all parts agree alike, and 1/8 if one part has it all."""
-    parts = _parts(track)
+    split = np.array_split(track.agreement, min(_PARTS, len(track.agreement)))
+    parts = np.array([part.mean() for part in split])
     variance = max(parts.var() - _CHANCE_VARIANCE * len(parts) / len(track.agreement), 0.0)
     square = max(parts.mean(), 1e-6) ** 2
     return float(square / (square + variance))
@@ -70,19 +71,6 @@ def is_shared_passage(track: Track, first: Trace, second: Trace) -> bool:
 def is_patchy(track: Track) -> bool:
     """Whether a few half seconds hold most of the agreement."""
     return bool(np.median(track.agreement) < 0.4 * track.agreement.mean())
-
-
-def takes_over(rival: Track, track: Track) -> bool:
-    """Whether `rival` matches well just where `track` does not, as after a cut."""
-    ours, theirs = _parts(track), _parts(rival)
-    if len(ours) != len(theirs) or abs(rival.line.lag - track.line.lag) > track.overlap / 4:
-        return False
-    return bool(np.any((theirs > 0.5 * ours.max()) & (ours < 0.1 * theirs)))
-
-
-def _parts(track: Track) -> np.ndarray:
-    parts = np.array_split(track.agreement, min(_PARTS, len(track.agreement)))
-    return np.array([part.mean() for part in parts])
 
 
 def _odds_from_contours(closeup: Closeup, first: Trace, second: Trace) -> float:

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from audiohelix.alignment.closeup import STEEPEST
-from audiohelix.alignment.cuts import Reading, read_cuts
+from audiohelix.alignment.cuts import Reading, is_moved, read_cuts
 from audiohelix.alignment.evidence import (
     beyond_chance,
     evenness,
     fit,
     is_patchy,
     is_shared_passage,
-    takes_over,
 )
 from audiohelix.alignment.proposals import Point, propose_by_contour, propose_by_waveform
 from audiohelix.alignment.results import Link
@@ -104,6 +103,9 @@ def _weigh(
     if is_patchy(reading.track) and (_share(reading.track, rivals) < _CLEAR_WINNER or sureness < 0.9):
         return None
     link = _link(reading, rivals, sureness, knows_slope)
+    if any(rival.line.score > _PLAIN_SCORE and is_moved(first, second, reading, rival) for rival in rivals):
+        doubt = "share passages in another order: one was cut and rearranged, and only a part of it lines up"
+        link = replace(link, doubt=doubt)
     return link if link.confidence >= _LEAST_CONFIDENCE else None
 
 
@@ -139,9 +141,7 @@ def _link(reading: Reading, rivals: list[Track], most_confidence: float, knows_s
     best = reading.track
     share, cover = _share(best, rivals), min(evenness(best) / _WHOLE, 1.0)
     doubt = None
-    if not reading.cuts and any(each.line.score > _PLAIN_SCORE and takes_over(each, best) for each in rivals):
-        doubt = "match at another offset in a part of their overlap: one may have been cut and rearranged"
-    elif share < _CLEAR_WINNER:
+    if share < _CLEAR_WINNER:
         doubt = "fit at several offsets, as looped music does"
     elif best.straying > _AUDIBLE_STRAYING:
         doubt = f"part by up to {best.straying:.2f} s in places: a recorder may have moved or lost samples"

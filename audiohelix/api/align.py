@@ -21,13 +21,18 @@ def align(
     Args:
         files: Two or more recordings or videos.
         output: A new or empty folder, or an earlier result, which is replaced. It gets padded copies that
-            line up, a table and a picture of the timeline. By default nothing is written.
+            line up, two tables and a picture of the timeline. By default nothing is written.
         preset: "paper" is the published method with its settings.
         seed: The same input and seed give the same result. Only the published method is random.
         channel: Listen to this channel alone, counted from 1, in each file that has several.
 
     Raises:
         InputError: A file, the output folder or a setting cannot be used.
+
+    Example:
+        >>> recorder, phone = audiohelix.align(["recorder.wav", "phone.flac"]).files
+        >>> phone.group == recorder.group, phone.offset - recorder.offset
+        (True, 31.25)
     """
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
     if output is None:

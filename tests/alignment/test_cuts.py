@@ -78,6 +78,12 @@ def test_sound_that_was_put_in_is_a_pause_in_the_other_file(aligned):
     assert_pieces(second, (0, 65))
 
 
+@pytest.mark.parametrize("kept", [[(10, 40), (2, 10)], [(5, 20), (22, 40), (50, 58), (41, 49)]])
+def test_passages_in_another_order_are_told(aligned, caplog, kept):
+    aligned(WHOLE, edit(OTHER, *kept))
+    assert "cut and rearranged" in caplog.text
+
+
 def test_speakers_who_take_turns_are_no_cuts(aligned):
     turn = np.arange(len(SOUND)) // (8 * RATE) % 2
     far = round(0.02 * RATE)

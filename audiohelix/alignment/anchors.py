@@ -60,24 +60,24 @@ def find_anchors(first: Trace, second: Trace, track: Track, view: View) -> list[
     anchors = finder.along(track)
     if not anchors:
         return []
-    gaps = [
-        _Gap(before, after, is_first_look=True)
-        for before, after in itertools.pairwise([None, *anchors, None])
-        if not (before and after and before.agrees_with(after))
-        or _looked_at(track, before.end, after.start) >= _SUSPECT_SPELL
-    ]
+    gaps = _suspect_gaps([None, *anchors, None], track)
     for gap in itertools.islice(gaps, _MOST_SEARCHES):
         if found := finder.fill(gap):
             anchors += found
-            pairs = itertools.pairwise([gap.before, *found, gap.after])
-            gaps += [
-                _Gap(one, other) for one, other in pairs if not (one and other and one.agrees_with(other))
-            ]
+            gaps += _suspect_gaps([gap.before, *found, gap.after], track)
     return sorted(anchors, key=lambda anchor: anchor.start)
 
 
-def _looked_at(track: Track, start: float, end: float) -> float:
-    return sum(max(min(each.end, end) - max(each.start, start), 0) for each in track.closeups)
+def _suspect_gaps(anchors: list[Anchor | None], track: Track) -> list["_Gap"]:
+    """Those at either end, those across which the lag changes, and those where the track was seen to fail."""
+
+    def is_suspect(before: Anchor | None, after: Anchor | None) -> bool:
+        if not (before and after and before.agrees_with(after)):
+            return True
+        seen = (min(each.end, after.start) - max(each.start, before.end) for each in track.closeups)
+        return sum(max(seconds, 0) for seconds in seen) >= _SUSPECT_SPELL
+
+    return [_Gap(*pair) for pair in itertools.pairwise(anchors) if is_suspect(*pair)]
 
 
 @dataclass(frozen=True)
@@ -86,16 +86,10 @@ class _Gap:
 
     before: Anchor | None
     after: Anchor | None
-    is_first_look: bool = False
 
     @property
     def sides(self) -> list[Anchor]:
         return [anchor for anchor in (self.before, self.after) if anchor]
-
-    @property
-    def was_tried(self) -> bool:
-        """Whether the lag beside the gap has been tried in it, and has failed."""
-        return self.is_first_look and self.sides[0].agrees_with(self.sides[-1])
 
     def jump(self, point: Point) -> float:
         return min(abs(point.lag - side.point.lag_at(point.time)) for side in self.sides)
@@ -118,7 +112,7 @@ class _Finder:
         ours, theirs = self._room(gap)
         if min(ours[1] - ours[0], theirs[1] - theirs[0]) < _SMALLEST_ROOM:
             return []
-        return ([] if gap.was_tried else self._halve(gap)) or self._search(gap)
+        return self._halve(gap) or self._search(gap)
 
     def _within(self, closeup: Closeup, floor: float) -> list[Anchor]:
         anchors = []
@@ -169,13 +163,9 @@ class _Finder:
 
     def _search(self, gap: _Gap) -> list[Anchor]:
         """The anchors of the lag that explains most of the gap. Of two repeats, the nearer is taken."""
-        # In a wide gap, the lag around it would outweigh the one that is wanted, for the stretch that failed.
-        start, end = self._room_at(gap, gap.sides[0].point)
-        skips_old_lag = gap.was_tried and end - start > 2 * STRETCH
         proposals: list[Point] = []
         for point in self._propose(gap):
-            is_known = skips_old_lag and gap.jump(point) < SMALLEST_CUT
-            if not is_known and all(abs(point.lag - other.lag) > SAME_LAG for other in proposals):
+            if all(abs(point.lag - other.lag) > SAME_LAG for other in proposals):
                 proposals.append(point)
         found = []
         for point in proposals[:_MOST_PROPOSALS]:

@@ -67,7 +67,7 @@ def read_cuts(
     In music a repeat may fit better than any one true part does, so other tracks are read for cuts too.
     """
     readings = [_read(first, second, best, view)]
-    least = 0 if readings[0].cuts else best.line.score
+    least = best.line.score * (0.5 if readings[0].cuts else 1)
     by_score = sorted(tracks, key=lambda track: -track.line.score)
     for track in [each for each in by_score if not readings[0].holds(each)][: _MOST_READINGS - 1]:
         is_new = not any(reading.holds(track) for reading in readings)

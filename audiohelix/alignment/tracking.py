@@ -12,8 +12,6 @@ from audiohelix.alignment.traces import Trace
 
 _REACH = 0.06
 _FARTHEST_REACH = 2.0
-_STEEPEST = 1200e-6
-"""The most drift that is followed. Beyond it, a file is slowed first."""
 _MOST_STRETCHES = 16
 _MOST_SEEDS = 4
 _PROMISING = 5.0
@@ -32,12 +30,14 @@ class View:
     least_score: float
     precision: float
     """Of one lag, in seconds."""
+    steepest: float
+    """The most drift that is followed. Beyond it, a file is slowed first."""
     chance: float
     """The deviation of the agreement in one half second, between files that have nothing in common."""
 
 
-WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5, chance=0.0194)
-CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3, chance=0.05)
+WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5, steepest=500e-6, chance=0.0194)
+CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3, steepest=1200e-6, chance=0.05)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def follow(
     length = (end - start) / count
 
     def look(time: float, guess: Point) -> Closeup:
-        reach = _REACH + min(_STEEPEST * abs(time - guess.time), _FARTHEST_REACH)
+        reach = _REACH + min(view.steepest * abs(time - guess.time), _FARTHEST_REACH)
         return view.measure(first, second, time - length / 2, time + length / 2, guess.lag, reach)
 
     times = start + length * (np.arange(count) + 0.5)
@@ -95,7 +95,7 @@ def follow(
         if closeups[time].point.score >= view.least_score:
             matches.append(closeups[time].point)
 
-    line, knows_slope = _fit_line(matches, view.precision)
+    line, knows_slope = _fit_line(matches, view)
     clear = [point for point in matches if point.score > 2 * view.least_score]
     straying = max((abs(point.lag - line.lag_at(point.time)) for point in clear), default=0.0)
     return Track(line, knows_slope, end - start, tuple(closeups[time] for time in sorted(closeups)), straying)
@@ -106,10 +106,10 @@ def overlap(first: Trace, second: Trace, lag: float) -> tuple[float, float]:
     return max(lag, 0), min(first.duration, lag + second.duration)
 
 
-def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
+def _fit_line(points: list[Point], view: View) -> tuple[Point, bool]:
     """The line that most points lie on, and whether its slope is sure. Echoes and gaps put some far off."""
     times, lags, scores = np.array([(point.time, point.lag, point.score) for point in points]).T
-    score = float(np.linalg.norm(scores))
+    precision, score = view.precision, float(np.linalg.norm(scores))
     strongest = points[int(scores.argmax())]
     alone = Point(strongest.time, strongest.lag, score, strongest.slope)
     if len(points) < 3:
@@ -124,7 +124,7 @@ def _fit_line(points: list[Point], precision: float) -> tuple[Point, bool]:
     times, lags = times[on_line], lags[on_line]
     centred = times - times.mean()
     slope, lag = np.polyfit(centred, lags, 1)
-    if abs(slope) > _STEEPEST:
+    if abs(slope) > view.steepest:
         return alone, False
     error = max(precision, np.std(lags - slope * centred, ddof=2)) / np.linalg.norm(centred)
     is_sure = bool(error <= max(_DRIFT_PRECISION, abs(slope) / 20))

@@ -215,13 +215,17 @@ def test_the_command_exports_every_site_of_a_real_run_without_its_audio(tmp_path
 
     assert "would replace the results" in refused.stderr
     assert result.stdout == f"Wrote 6 label files to {run / 'labels'}\n"
-    exported = [
-        (path.name.removesuffix(".labels.txt"), float(start), float(end), text)
-        for path in (run / "labels").glob("*.txt")
-        for start, end, text in csv.reader(path.read_text().splitlines(), delimiter="\t")
-    ]
+    exported = []
+    for path in (run / "labels").glob("*.txt"):
+        lines = list(csv.reader(path.read_text().splitlines(), delimiter="\t"))
+        for (start, end, text), (_, *band) in zip(lines[::2], lines[1::2], strict=True):
+            exported.append((path.name.removesuffix(".labels.txt"), text, *map(float, (start, end, *band))))
     sites = [
-        (row["file"], float(row["start"]), float(row["end"]), f"motif {row['motif']}")
+        (
+            row["file"],
+            f"motif {row['motif']}",
+            *(float(row[name]) for name in ("start", "end", "low_hz", "high_hz")),
+        )
         for row in csv.DictReader((run / "sites.csv").read_text().splitlines())
     ]
     assert sorted(exported) == sorted(sites)

@@ -27,15 +27,16 @@ _PAIRS = 20
 
 def group_takes(sounds: Sounds) -> list[np.ndarray]:
     """Indices into `sounds`. Each take is in one group, which may be its own."""
-    links = _links(sounds)
-    return _merged(_bonded(links), links, sounds)
-
-
-def _links(sounds: Sounds) -> sparse.csr_array:
-    count = len(sounds)
     found, far = nearest(sounds, sounds, _NEIGHBOURS + 1, _TRIED)
+    links = link_neighbours(found, np.isfinite(far))
+    return _merged(bonded_groups(links), links, sounds)
+
+
+def link_neighbours(found: np.ndarray, counted: np.ndarray) -> sparse.csr_array:
+    """Weighted by the neighbours they share. Each row of `found` has a sound's nearest, itself included."""
+    count = len(found)
     rows = np.repeat(np.arange(count), found.shape[1])
-    near = sparse.csr_array((np.isfinite(far).ravel() * 1.0, (rows, found.ravel())), (count, count))
+    near = sparse.csr_array((counted.ravel() * 1.0, (rows, found.ravel())), (count, count))
     shared = (near @ near.T).multiply((near + near.T) > 0).tocoo()
     weights = (shared.data / (2 * found.shape[1] - shared.data)) ** 2 * (shared.row != shared.col)
     links = sparse.csr_array((weights, (shared.row, shared.col)), (count, count))
@@ -48,7 +49,7 @@ def _as_dicts(links: sparse.csr_array) -> list[dict[int, float]]:
     return [dict(zip(names[a:b], weights[a:b], strict=True)) for a, b in pairwise(edges)]
 
 
-def _bonded(links: sparse.csr_array) -> list[np.ndarray]:
+def bonded_groups(links: sparse.csr_array) -> list[np.ndarray]:
     """Average linkage on the graph, which stops at its bottlenecks."""
     ties, sizes = _as_dicts(links), links.sum(axis=1).tolist()
     members = [[take] for take in range(len(ties))]

@@ -23,9 +23,10 @@ from threadpoolctl import threadpool_info
 for module in pkgutil.walk_packages(audiohelix.__path__, "audiohelix."):
     if not module.name.endswith("__main__"):
         importlib.import_module(module.name)
+from audiohelix.audio.features import _librosa_mfcc
 from audiohelix.sequencing.dictionary import Coding, learn_dictionary
-from librosa.feature import mfcc
 
+mfcc = _librosa_mfcc()  # Under the lock that keeps two processes from compiling librosa at once.
 learn_dictionary(mfcc(y=numpy.random.default_rng(0).normal(size=20_000)).T, Coding("kmeans", 2), seed=0)
 print(sum(library["user_api"] == "openmp" for library in threadpool_info()))
 print("numba.np.ufunc.omppool" in sys.modules)

@@ -44,14 +44,6 @@ def sounds_at(recordings: Sequence[Spectra], onsets: np.ndarray) -> np.ndarray:
     return sounds
 
 
-def mean_sound(sounds: np.ndarray) -> np.ndarray:
-    """In each band, the takes with the lowest floor count most."""
-    added, floors = sounds[:, :-1], sounds[:, -1:]
-    weights = 1 / (floors + 1e-3 * np.median(added.max(axis=1), axis=0))
-    weights /= weights.sum(axis=0)
-    return np.concatenate([(np.sqrt(added) * weights).sum(axis=0) ** 2, (floors * weights).sum(axis=0)])
-
-
 def remainder(sounds: np.ndarray) -> float:
     """The share of their height above the floor that these sounds keep in their last column."""
     levels = np.log1p(sounds[:, :-1] / sounds[:, -1:]).mean(axis=0)

@@ -1,10 +1,13 @@
 """`audiohelix events`, as a user meets it."""
 
+import struct
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from scipy.signal import butter, sosfilt
 
+from audiohelix import load_run
 from audiohelix.cli.main import main
 from tests.scenes import KINDS, take, write_scene
 from tests.sounds import RATE, hiss, mixed, write
@@ -48,7 +51,45 @@ def test_the_events_can_be_scored_against_labels(tmp_path):
     found = audiohelix("events", tmp_path / "a.wav", "-o", tmp_path / "run", "--classes", 2)
     assert found.stdout.startswith("Found 2 motifs with 10 sites in 1 file (6 s).")
     scored = audiohelix("evaluate", tmp_path / "run/sites.csv", tmp_path / "labels.csv")
-    assert scored.stdout.count("1.000") == 9
+    assert [row.split()[-3:] for row in scored.stdout.splitlines()[1:4]] == 3 * [3 * ["1.000"]]
+
+
+def test_the_classes_of_a_folder_and_a_file_span_their_recordings(tmp_path):
+    """No recording has enough events for a class of its own."""
+    paths = [tmp_path / name for name in ("night/a.wav", "night/late/b.wav", "c.wav")]
+    truth = {
+        path.name: write_scene(path, {"bark": 2, "knock": 2}, seed, rate=rate, gain=gain)
+        for seed, (path, rate, gain) in enumerate(
+            zip(paths, (22050, 44100, 16000), (1, 0.1, 0.5), strict=True)
+        )
+    }
+    found = audiohelix("events", tmp_path / "night", paths[2], "-o", tmp_path / "run")
+    assert found.stdout.startswith("Found 2 motifs with 12 sites in 3 files")
+    heard = [
+        {name: [site.start for site in motif.sites if site.file.endswith(name)] for name in truth}
+        for motif in load_run(tmp_path / "run").motifs
+    ]
+    for kind in ("bark", "knock"):
+        assert {name: pytest.approx(starts[kind], abs=0.02) for name, starts in truth.items()} in heard
+
+
+@pytest.mark.parametrize("expansion", [1, 10])
+def test_the_calls_of_a_bat_need_no_option_even_if_time_expanded(tmp_path, expansion):
+    rate, clock = 250_000, np.arange(1500) / 250_000
+    call = (
+        0.3 * np.hanning(1500) * np.sin(2 * np.pi * np.cumsum(45e3 + 35e3 * np.exp(-clock / 0.0015)) / rate)
+    )
+    starts = 0.1 + 0.09 * np.arange(10) + np.random.default_rng(0).uniform(0, 0.02, 10)
+    samples = mixed(hiss(0, 1.2, rate, 0.003), [(start, call) for start in starts], rate)
+    path = write(tmp_path / "bat.wav", samples, rate // expansion)
+    note = f"GUANO|Version: 1.0\nSamplerate: {rate}\nTE: {expansion:2}\n ".encode()
+    wave = path.read_bytes()[8:] + b"guan" + struct.pack("<I", len(note)) + note + bytes(len(note) % 2)
+    path.write_bytes(b"RIFF" + struct.pack("<I", len(wave)) + wave)
+
+    assert audiohelix("events", path, "-o", tmp_path / "run").exit_code == 0
+    (motif,) = load_run(tmp_path / "run").motifs
+    assert [site.start for site in motif.sites] == pytest.approx(starts, abs=0.003)
+    assert all(30_000 < site.low_hz < 46_000 < site.high_hz < 90_000 for site in motif.sites)
 
 
 @pytest.mark.parametrize("sound", NOTHING)
@@ -74,7 +115,7 @@ def test_the_papers_method_and_a_scan_bear_an_empty_recording(tmp_path, sound):
     [
         ("missing.wav", "missing.wav"),
         ("text.wav", "text.wav: "),
-        ("folder", "folder: a folder, and `events` takes one recording"),
+        ("empty", "empty: "),
         ("folder/a.wav --classes 0", "from 1 to 32, not 0"),
         ("folder/a.wav --classes 33", "from 1 to 32, not 33"),
         ("folder/a.wav --atoms 3 --layers 4", "1 to 3 layers, not 4"),
@@ -86,6 +127,7 @@ def test_the_papers_method_and_a_scan_bear_an_empty_recording(tmp_path, sound):
 def test_bad_input_is_named_and_leaves_no_run(tmp_path, monkeypatch, words, message):
     monkeypatch.chdir(tmp_path)
     write(tmp_path / "folder/a.wav", hiss(0, 1))
+    (tmp_path / "empty").mkdir()
     (tmp_path / "text.wav").write_text("not a sound")
     result = audiohelix("events", *words.split(), "-o", "run")
     assert result.exit_code == 1

@@ -1,12 +1,17 @@
 """The default method, on scenes whose events are known."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import audiohelix
 from audiohelix import events, scan
 from tests.scenes import KINDS, f_measure, onsets, take, write_scene
 from tests.sounds import RATE, hiss, mixed, write
+
+VERSION_1 = Path(__file__).parents[3] / "fixtures/events-v1"
 
 
 def test_each_class_is_a_motif_whose_sites_start_at_its_onsets(yard):
@@ -52,6 +57,13 @@ def test_asking_for_more_classes_parts_sounds_that_are_close(tmp_path):
     )
 
 
+def test_a_longer_recording_is_not_split_more_finely(tmp_path):
+    random, starts = np.random.default_rng(0), 0.5 + 0.4 * np.arange(80)
+    knocks = [(start, take("knock", random, speed=(1, 1.2)[at % 2])) for at, start in enumerate(starts)]
+    path = write(tmp_path / "clock.wav", mixed(hiss(0, 33, level=0.005), knocks))
+    assert f_measure(events(path, tmp_path / "run"), {"knock": starts}) == 1
+
+
 def test_classes_that_are_not_there_are_not_made_up(tmp_path, caplog):
     truth = write_scene(tmp_path / "a.wav", {"bell": 5})
     assert f_measure(events(tmp_path / "a.wav", tmp_path / "run", classes=3), truth) == 1
@@ -85,8 +97,9 @@ def test_digital_silence_between_events_does_no_harm(tmp_path):
     assert f_measure(events(tmp_path / "a.wav", tmp_path / "run"), truth) == 1
 
 
-def test_a_rare_class_is_found_among_hundreds_of_another(tmp_path):
-    truth = write_scene(tmp_path / "a.wav", {"knock": 500, "bark": 4}, pace=0.4)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_rare_class_is_found_among_hundreds_of_another(tmp_path, seed):
+    truth = write_scene(tmp_path / "a.wav", {"knock": 500, "bark": 4}, seed, pace=0.4)
     assert f_measure(events(tmp_path / "a.wav", tmp_path / "run"), truth) > 0.99
 
 
@@ -125,3 +138,13 @@ def test_a_scan_finds_the_classes_at_another_level_and_rate_and_nothing_else(yar
     found = onsets(scan(run, tmp_path / "new", tmp_path / "scan"))
     for rank, times in onsets(run).items():
         assert found[rank] == pytest.approx(truth["bark" if len(times) == 6 else "knock"], abs=0.02)
+
+
+def test_a_run_of_format_1_scans_as_it_did(tmp_path):
+    """The run is that of `yard`, and `scanned.csv` is what the version that made it found in this scene."""
+    counts = {"bark": 3, "knock": 4, "hat": 3, "kick": 3}
+    write_scene(tmp_path / "new.wav", counts, seed=1, noise=0.03, rate=44100, gain=0.3)
+    scan(VERSION_1, tmp_path / "new.wav", tmp_path / "scan")
+    now, then = (pd.read_csv(path) for path in (tmp_path / "scan/sites.csv", VERSION_1 / "scanned.csv"))
+    assert len(then) == 7
+    pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-3)

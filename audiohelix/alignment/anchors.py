@@ -41,6 +41,8 @@ class Anchor:
     end: float
     point: Point
     agreement: float
+    local: Point
+    """With the slope that was measured here. It is truer nearby, and `point` far away."""
 
     @property
     def weight(self) -> float:
@@ -126,9 +128,8 @@ class _Finder:
             start, end = closeup.start + low / 2, min(closeup.start + high / 2, closeup.end)
             if score >= _LEAST_SCORE and end > start:
                 time = (start + end) / 2
-                anchors.append(
-                    Anchor(start, end, Point(time, closeup.point.lag_at(time), score, self.slope), agreement)
-                )
+                point = Point(time, closeup.point.lag_at(time), score, self.slope)
+                anchors.append(Anchor(start, end, point, agreement, closeup.point))
         return anchors
 
     def _room(self, gap: _Gap) -> tuple[Span, Span]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -19,6 +19,9 @@ _FINER = 2
 """Lags are tried between samples too."""
 _ROOM_ALLOWANCE = 1.3
 _HUM_SCORE = 5.2
+_FAINT = 5.5, 12.0
+_ALIKE = 0.7
+_CONTOUR_ERROR = 0.02
 _DRIFT_COST = 6.0
 """Taken from the squared score of a drifting match, since there are so many more of them to try."""
 
@@ -62,6 +65,18 @@ def measure_waveform(
     point = Point((start + end) / 2, (shift + peak / _FINER) / RATE, score, float(slopes[best]))
     along = rows[np.arange(len(rows)), centres[best] + peak]
     return Closeup(start, end, point, along * np.sign(along.sum()) * len(rows) / length)
+
+
+def measure_both(first: Trace, second: Trace, start: float, end: float, lag: float, reach: float) -> Closeup:
+    """As `measure_waveform`. Held notes give several faint peaks alike, and contours choose among them."""
+    found = measure_waveform(first, second, start, end, lag, reach)
+    if _FAINT[0] < found.point.score < _FAINT[1] and reach > _CONTOUR_ERROR:
+        guide = measure_contour(first, second, start, end, found.point.lag, 3 * _CONTOUR_ERROR).point
+        if guide.score > _FAINT[0] and abs(guide.lag - found.point.lag) > _CONTOUR_ERROR:
+            near = measure_waveform(first, second, start, end, guide.lag, _CONTOUR_ERROR)
+            if near.point.score > _ALIKE * found.point.score:
+                return replace(near, point=replace(near.point, score=found.point.score))
+    return found
 
 
 def measure_contour(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from audiohelix.alignment.closeup import STRETCH, Closeup, Measure, measure_contour, measure_waveform
+from audiohelix.alignment.closeup import STRETCH, Closeup, Measure, measure_both, measure_contour
 from audiohelix.alignment.proposals import SAME_LAG, Point
 from audiohelix.alignment.traces import Trace
 
@@ -36,7 +36,7 @@ class View:
     """The deviation of the agreement in one half second, between files that have nothing in common."""
 
 
-WAVEFORM = View(measure_waveform, least_score=5.5, precision=5e-5, steepest=500e-6, chance=0.0194)
+WAVEFORM = View(measure_both, least_score=5.5, precision=5e-5, steepest=500e-6, chance=0.0194)
 CONTOUR = View(measure_contour, least_score=6.0, precision=2e-3, steepest=1200e-6, chance=0.05)
 
 

@@ -40,7 +40,7 @@ def test_noise_stronger_than_the_scene(aligned):
 def test_held_notes_hide_no_overlap_and_make_none(aligned, seed):
     piano = chords(seed, 65)
     files = aligned(*(record(piano, start, 20, start + seed, snr=20) for start in (0, 9, 40)))
-    assert lag(*files[:2]) == pytest.approx(9, abs=0.04)
+    assert lag(*files[:2]) == pytest.approx(9, abs=0.002)
     assert files[2].group == 2
 
 

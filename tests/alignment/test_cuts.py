@@ -50,6 +50,12 @@ def test_cuts_in_a_long_recording_are_found_between_the_stretches_looked_at(alig
     assert_pieces(aligned(hiss, edit(hiss, *kept))[1], *kept, within=0.002)
 
 
+def test_a_cut_is_placed_as_well_when_the_clocks_drift(aligned):
+    hiss = np.random.default_rng(0).normal(0, 0.1, 50 * RATE)
+    _, cut = aligned(hiss, soxr.resample(edit(hiss, (2, 21.2), (23, 50)), 1, 1 + 150e-6))
+    assert [piece.start for piece in cut.pieces] == pytest.approx([0, 19.203], abs=0.005)
+
+
 def test_both_recorders_were_paused(aligned):
     first, second = aligned(edit(WHOLE, (0, 15), (17, 60)), edit(OTHER, (2, 35), (37, 55)))
     assert_pieces(first, (0, 15), (17, 60), within=0.25)

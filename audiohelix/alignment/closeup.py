@@ -20,7 +20,7 @@ _FINER = 2
 _ROOM_ALLOWANCE = 1.3
 _HUM_SCORE = 5.2
 _FAINT = 5.5, 12.0
-_ALIKE = 0.7
+_ALIKE = 0.55
 _CONTOUR_ERROR = 0.02
 _DRIFT_COST = 6.0
 """Taken from the squared score of a drifting match, since there are so many more of them to try."""

@@ -4,6 +4,7 @@ What stands above the noise falls into islands. An island is parted where its le
 sound together, such as the harmonics of one note, are one take.
 """
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -15,15 +16,17 @@ LONGEST = 1000
 """In frames."""
 
 _SPECK = 10.0
-_FAINTEST = 30.0
+FAINTEST = 150.0
 """The least weight of an island and of a take: the sum over its cells of the dB above the noise's margin."""
 _DIP_DB = 12.0
-_TAIL_DB, _WORD_TAIL_DB = 22.0, 30.0
+_TAIL_DB, _WORD_TAIL_DB = 22.0, 36.0
 """A take ends this far under its height. A word reaches lower, for its consonants."""
+_TAIL_SHARE = 0.42
+"""Nor does it reach under this share of its height, where a faint call is mostly reverberation."""
 _OTHER_SCALE = 8
 _JUMP_DB = 10.0
 _CLICK = 4
-_ECHO_DB, _ECHO_SECONDS = 8.0, 0.02
+_ECHO_DB, _ECHO_SHARE, _ECHO_SECONDS = 4.0, 0.6, 0.03
 
 
 class Cut(NamedTuple):
@@ -49,11 +52,13 @@ def cut(scene: Scene, hop_seconds: float, words: bool = False) -> tuple[list[Cut
     ratios = (
         np.minimum(scene.power.ravel()[cells], 2 * scene.smooth.ravel()[cells]) / scene.noise.ravel()[cells]
     )
-    parts = _parts(owners, cells // above.shape[1], ratios, weights, _WORD_TAIL_DB if words else _TAIL_DB)
-    takes = [each for each in _together(parts, len(above)) if each.weight >= _FAINTEST]
+    parts = _parts(owners, cells // above.shape[1], ratios, weights, words)
+    takes = [each for each in _together(parts, len(above)) if words or each.weight >= FAINTEST]
     # The cut at either end of a recording is heard as a click.
     takes = [each for each in takes if each.end > _CLICK and each.start < len(above) - _CLICK]
     takes = sorted(each for each in takes if each.end - each.start <= LONGEST)
+    if words:  # A faint part may be a consonant. `joining.py` decides.
+        return takes, islands
     return _without_echoes(takes, above, islands, _ECHO_SECONDS / hop_seconds), islands
 
 
@@ -66,7 +71,7 @@ def own_cells(take: Cut, islands: np.ndarray) -> np.ndarray:
 
 
 def _parts(
-    owners: np.ndarray, frames: np.ndarray, ratios: np.ndarray, weights: np.ndarray, tail: float
+    owners: np.ndarray, frames: np.ndarray, ratios: np.ndarray, weights: np.ndarray, words: bool
 ) -> list[Cut]:
     """All islands' levels are laid end to end, with a silent frame before and after each."""
     names, owners = np.unique(owners, return_inverse=True)
@@ -86,7 +91,7 @@ def _parts(
         (offsets[1:] - 1).tolist(),
         strict=True,
     ):
-        for start, end, height in _between_dips(levels[begin:stop].tolist(), tail):
+        for start, end, height in _between_dips(levels[begin:stop].tolist(), words):
             start, end = start + begin, end + begin
             parts.append(
                 Cut(start + shift, end + shift, height, running[end] - running[start], frozenset([island]))
@@ -94,7 +99,7 @@ def _parts(
     return parts
 
 
-def _between_dips(levels: list[float], tail: float) -> list[tuple[int, int, float]]:
+def _between_dips(levels: list[float], words: bool) -> list[tuple[int, int, float]]:
     """The start, end and height of each hill, without its faint foot."""
     edges, top, bottom, lowest = [0], levels[0], levels[0], 0
     for at, level in enumerate(levels):
@@ -108,12 +113,17 @@ def _between_dips(levels: list[float], tail: float) -> list[tuple[int, int, floa
     hills = []
     for start, end in zip(edges, [*edges[1:], len(levels)], strict=True):
         height = max(levels[start:end])
-        while levels[start] < height - tail:
-            start += 1
-        while levels[end - 1] < height - tail:
-            end -= 1
+        foot = height - (_WORD_TAIL_DB if words else min(_TAIL_DB, _TAIL_SHARE * height))
+        peak = levels.index(height, start, end)
+        start, end = peak - _reach(levels[start:peak][::-1], foot), peak + 1 + _reach(levels[peak + 1 : end], foot)
         hills.append((start, end, height))
     return hills
+
+
+def _reach(levels: list[float], foot: float) -> int:
+    """How many of these frames lie above the foot on the whole. One spike in an echo does not count."""
+    sums = [0.0, *accumulate(level - foot for level in levels)]
+    return sums.index(max(sums))
 
 
 def _together(parts: list[Cut], frame_count: int) -> list[Cut]:
@@ -150,7 +160,7 @@ def _belongs(part: Cut, take: Cut) -> bool:
 
 
 def _without_echoes(takes: list[Cut], above: np.ndarray, islands: np.ndarray, reach: float) -> list[Cut]:
-    """An echo comes soon after a sound, and is much fainter than it in every band that it has."""
+    """An echo comes soon after a sound, and most of it lies in bands where that sound was louder."""
     kept: list[Cut] = []
     spectra: list[np.ndarray] = []
     for take in takes:
@@ -159,7 +169,7 @@ def _without_echoes(takes: list[Cut], above: np.ndarray, islands: np.ndarray, re
         if not any(
             take.start - source.end < reach
             and take.end > source.end
-            and spectrum[spectrum < 10 ** (-_ECHO_DB / 10) * louder].sum() > 0.9 * spectrum.sum()
+            and spectrum[spectrum < 10 ** (-_ECHO_DB / 10) * louder].sum() > _ECHO_SHARE * spectrum.sum()
             for source, louder in zip(kept[-3:], spectra[-3:], strict=True)
         ):
             kept.append(take)

@@ -1,43 +1,38 @@
-"""Whether a group of takes is one sound, or what noise gives by chance.
-
-Each take has a decoy: itself played backwards, a band higher or lower. Decoys are as many and as smooth as
-the takes, so in noise a take's nearest decoys are as near as its nearest takes. A real sound's are not.
-"""
+"""Whether a group of takes is one sound, and not noise or sounds that have little in common."""
 
 import numpy as np
 
 from audiohelix.motifs.methods.takes.shapes import cosines, unit
-from audiohelix.motifs.methods.takes.similarity import Sounds, nearest
+from audiohelix.motifs.methods.takes.similarity import Sounds, distances
 
 FEWEST_TAKES = 3
 
-_WITNESSES = 2
-_TRIED = 10
-_DIMENSIONS = 8
-"""Halving the distance to a neighbour is taken to make it 2 to this power times as rare."""
-_MOST_SURPRISE, _PRICE = 6.0, 0.5
-_MOST_SIGNIFICANCE = 100.0
 _LEAST_EDGE_DB = 5.0
+_JUDGED = 16
+_DECOY_BANDS = 3
+_DIMENSIONS = 8
+"""Halving a distance is taken to make it 2 to this power times as rare."""
+_PRICE = 0.5
+_MOST_SIGNIFICANCE = 100.0
 
 
-def surprises(sounds: Sounds, bands: int) -> np.ndarray:
-    """For each take, minus the logarithm of the chance that takes are this much nearer than decoys."""
-    basis, shapes = cosines(bands), sounds.shapes[:, ::-1].copy()
-    for half, step in enumerate((-1, 1)):
-        shapes[half::2] = shapes[half::2] @ (basis.T @ basis[np.clip(np.arange(bands) + step, 0, bands - 1)])
-    real = nearest(sounds, sounds, _WITNESSES + 1, _TRIED)[1][:, 1:]
-    found, false = nearest(sounds, Sounds(unit(shapes), sounds.log_lengths), _WITNESSES + 1, _TRIED)
-    false = np.sort(np.where(found == np.arange(len(sounds))[:, None], np.inf, false), axis=1)[:, :_WITNESSES]
-    ratios = np.clip(np.minimum(false, 2).mean(axis=1) / (np.minimum(real, 2).mean(axis=1) + 1e-6), 0, 10)
-    return np.minimum(np.log1p(ratios**_DIMENSIONS), _MOST_SURPRISE) - np.log(2)
-
-
-def significance(surprise: np.ndarray, take_count: int) -> float:
-    """Minus log10 of the number of groups this good that chance gives. One take earns nothing."""
-    earned = (surprise - _PRICE).mean() * (len(surprise) - 1)
-    return min(_MOST_SIGNIFICANCE, float((earned - np.log(take_count)) / np.log(10)))
-
-
-def has_an_edge(takes: np.ndarray) -> bool:
-    """A sound starts or stops. Noise that swells and fades does neither."""
+def stands_out(takes: np.ndarray) -> bool:
+    """A sound has an edge, in time or in frequency. Noise that swells and fades has none."""
     return bool(np.median(takes["edge"]) >= _LEAST_EDGE_DB)
+
+
+def significance(takes: np.ndarray, bands: int, take_count: int) -> float:
+    """How much nearer the takes are to each other than to their decoys, as minus log10 of a chance.
+
+    A decoy is a take played backwards, a few bands higher or lower: as smooth and as wide, but another sound.
+    The first take could have been any of `take_count`, and earns nothing.
+    """
+    sounds = Sounds.of(takes[:: -(-len(takes) // _JUDGED)])
+    basis, decoys = cosines(bands), sounds.shapes[:, ::-1].copy()
+    for half, step in enumerate((-_DECOY_BANDS, _DECOY_BANDS)):
+        decoys[half::2] = decoys[half::2] @ (basis.T @ basis[np.clip(np.arange(bands) + step, 0, bands - 1)])
+    rows, columns = np.nonzero(~np.eye(len(sounds), dtype=bool))
+    real = distances(sounds, sounds, rows, columns).mean()
+    false = distances(sounds, Sounds(unit(decoys), sounds.log_lengths), rows, columns).mean()
+    earned = (len(takes) - 1) * (_DIMENSIONS * np.log(false / (real + 1e-3) + 1e-9) - _PRICE)
+    return round(min(_MOST_SIGNIFICANCE, float((earned - np.log(take_count)) / np.log(10))), 1)

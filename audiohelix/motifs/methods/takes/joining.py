@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
-from audiohelix.motifs.methods.takes.cutting import LONGEST, Cut
+from audiohelix.motifs.methods.takes.cutting import FAINTEST, LONGEST, Cut
 
 _LONGEST_PAUSE = 70
 _MOST_PARTS = 6
 _SHORTEST_WORD = 35
-_FAINT_DB = 35.0
+_FAINT_DB = 40.0
 
 
 def joined(takes: Sequence[Cut]) -> list[Cut]:
     """Each burst of a few takes as one. Those of a longer burst stay apart."""
-    return [each for burst in _bursts(takes) for each in ([_whole(burst)] if _is_word(burst) else burst)]
+    whole = (each for burst in _bursts(takes) for each in ([_whole(burst)] if _is_word(burst) else burst))
+    return [each for each in whole if each.weight >= FAINTEST]
 
 
 def word_weights(takes: Sequence[Cut]) -> tuple[float, float]:

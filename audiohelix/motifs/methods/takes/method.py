@@ -74,15 +74,10 @@ def _sounds_among(library: TakeLibrary, numbers: np.ndarray) -> list[tuple[Known
     if len(numbers) < evidence.FEWEST_TAKES:
         return []
     takes = library.takes(numbers)
-    sounds = Sounds.of(takes)
-    surprises = evidence.surprises(sounds, library.analysis.bands)
-    groups = [np.sort(each) for each in group_takes(sounds) if len(each) >= evidence.FEWEST_TAKES]
-    judged = [(takes[each], evidence.significance(surprises[each], len(takes))) for each in groups]
-    return [
-        (learn_sound(own), round(value, 1))
-        for own, value in judged
-        if value > 0.05 and evidence.has_an_edge(own)
-    ]
+    groups = [takes[np.sort(each)] for each in group_takes(Sounds.of(takes))]
+    groups = [each for each in groups if len(each) >= evidence.FEWEST_TAKES and evidence.stands_out(each)]
+    judged = [(each, evidence.significance(each, library.analysis.bands, len(takes))) for each in groups]
+    return [(learn_sound(each), significance) for each, significance in judged if significance > 0]
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ def describe(takes: Sequence[Cut], scene: Scene, islands: np.ndarray, analysis: 
             noise[at], own[at], records["edge"][at] = noise[at] / 100, 1, take.height
     for name in ("start", "end", "height", "weight"):
         records[name] = [getattr(take, name) for take in takes]
+    records["edge"] = np.maximum(records["edge"], _pitch_edges(power / noise, own))
     sound = np.maximum(power - _NOISE_TAKEN * noise, 0) * np.where(own > 0, 1, _OTHERS_SHARE)
     records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), analysis)
     records["shape"] = shapes_of(sound, noise)
@@ -83,6 +84,16 @@ def _edge(take: Cut, scene: Scene, own: np.ndarray) -> float:
         ours.sum() * len(other) / (other.sum() * len(ours) + 1e-9) for ours, other in sides if len(other)
     ]
     return 10 * float(np.log10(max(ratios, default=1) + 1e-9))
+
+
+def _pitch_edges(ratios: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """The dB by which each take's strongest band stands above the bands on both sides, on average."""
+    ratios, own = (each.reshape(len(each), STEPS // 3, 3, each.shape[2]).mean(axis=2) for each in (ratios, own))
+    peaks = (ratios * own).argmax(axis=2)[..., None]
+    sides = np.clip(peaks + np.array([0, -4, -3, 3, 4]), 0, ratios.shape[2] - 1)
+    levels = np.take_along_axis(ratios, sides, axis=2) + 1e-9
+    below = np.where(peaks[..., 0] < 4, levels[..., 0], levels[..., 1:3].mean(axis=2))  # Rumble has no pitch.
+    return 10 * np.log10(levels[..., 0] / np.maximum(below, levels[..., 3:].mean(axis=2))).mean(axis=1)
 
 
 def unit(shapes: np.ndarray) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Make the demo sounds: four things that repeat, heard in twelve scenes. Run it to write `demo/` anew."""
+"""Make the demo sounds: copies of four sounds in twelve scenes, and takes of a bird's syllables in a garden.
+
+Run it to write `demo/` anew.
+"""
 
 from pathlib import Path
 
@@ -53,6 +56,42 @@ def ringtone() -> np.ndarray:
     return np.concatenate([note * signal.windows.tukey(len(time), 0.3) for note in notes])
 
 
+SYLLABLES = [  # Seconds, the pitch over the syllable's course from 0 to 1, and the overtones.
+    (0.07, lambda course: 6200 - 3400 * course**0.7, (1, 0.05)),
+    (0.16, lambda course: 2300 + 1500 * np.sin(np.pi * course), (1, 0.3)),
+    (0.11, lambda course: 900 + 250 * course, (0.5, 1, 0.8, 0.9, 0.5, 0.3)),
+    (0.2, lambda course: 4600 + 900 * course + 450 * np.sin(8 * np.pi * course), (1,)),
+]
+
+
+def syllable(number: int, random: np.random.Generator) -> np.ndarray:
+    """A new take each time: longer or shorter, higher or lower, and hurried here or there."""
+    seconds, pitch, overtones = SYLLABLES[number]
+    course = np.linspace(0, 1, len(clock(seconds * random.uniform(0.8, 1.25)))) ** random.uniform(0.8, 1.25)
+    wobble = np.interp(course, np.linspace(0, 1, 5), random.normal(1, 0.015, 5))
+    weights = tuple(weight * random.uniform(0.7, 1.3) for weight in overtones)
+    sound = tone(pitch(course) * wobble * random.uniform(0.96, 1.04), weights)
+    return random.uniform(0.04, 0.1) * sound / sound.std() * signal.windows.tukey(len(course), 0.4)
+
+
+def garden(random: np.random.Generator) -> np.ndarray:
+    """Three songs. Each opens with a few chips, and may end on a trill."""
+    scene = 0.005 * ambience("wind", random)
+    for slot in range(3):
+        start = round((2.6 * slot + random.uniform(0.1, 0.5)) * RATE)
+        for number in [0] * random.integers(2, 5) + [1, 2, 2] + [3] * (random.random() < 0.75):
+            sound = syllable(number, random)
+            scene[start : start + len(sound)] += sound
+            start += len(sound) + round(random.uniform(0.04, 0.09) * RATE)
+    return scene
+
+
+def write(place: str, number: int, scene: np.ndarray) -> None:
+    path = Path(__file__).parent / "demo" / place / f"{place}-{number}.ogg"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, scene, RATE)
+
+
 def ambience(place: str, random: np.random.Generator) -> np.ndarray:
     time = clock(SECONDS)
     band = {"wind": (60, 700), "rain": (900, 8000), "street": (40, 2000)}[place]
@@ -71,9 +110,9 @@ def main() -> None:
         for slot, sound in enumerate(sounds[number] for number in heard):
             start = round((2.6 * slot + random.uniform(0.2, 0.9)) * RATE)
             scene[start : start + len(sound)] += random.uniform(0.05, 0.1) * sound / sound.std()
-        path = Path(__file__).parent / "demo" / place / f"{place}-{index // 3 + 1}.ogg"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        soundfile.write(path, scene, RATE)
+        write(place, index // 3 + 1, scene)
+    for number in range(1, 5):
+        write("garden", number, garden(random))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ _SITES_COMPARED = 200
 _INSIDE = 0.7
 """The share of a site that must lie in another to be a part of it."""
 _ALL_BUT_FEW = 0.8
+_FEW = 3
 _OUTNUMBERS = 3
 
 
@@ -78,7 +79,7 @@ def _only_inside(motif: Motif, copies: _Places) -> bool:
         any(ours >= _INSIDE or min(ours, theirs) >= 0.5 for _, theirs, ours in copies.at(site))
         for site in _some(motif)
     ]
-    return bool(np.mean(inside) >= _ALL_BUT_FEW)
+    return bool(np.mean(inside) >= _ALL_BUT_FEW or (any(inside) and inside.count(False) <= _FEW))
 
 
 def _parts(motif: Motif, takes: _Places) -> list[Motif]:

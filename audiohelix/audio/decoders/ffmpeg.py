@@ -77,7 +77,7 @@ class FfmpegDecoder:
         self._container, self._track = container, sound_tracks(container)[self._number]
         self._is_unread = True
         for stream in container.streams:
-            if stream.index != self._track.index:
+            if stream.index != self._track.index and hasattr(av.stream, "Discard"):  # PyAV 15 lacks it.
                 stream.discard = av.stream.Discard.all
 
     def _rewind(self) -> None:

@@ -16,8 +16,8 @@ NONE = -1
 _VOTES = 3
 _TRIED = 20
 _TAKES_A_TASK = 2048
-_SPREADS = 3.5
-_LEAST_ROOM, _FARTHEST = 1.4, 0.95
+_SPREADS = 4.5
+_LEAST_ROOM, _FARTHEST = 1.5, 0.95
 
 
 @dataclass(frozen=True)

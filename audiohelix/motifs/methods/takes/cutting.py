@@ -21,8 +21,8 @@ FAINTEST = 150.0
 _DIP_DB = 12.0
 _TAIL_DB, _WORD_TAIL_DB = 22.0, 36.0
 """A take ends this far under its height. A word reaches lower, for its consonants."""
-_TAIL_SHARE = 0.42
-"""Nor does it reach under this share of its height, where a faint call is mostly reverberation."""
+_TAIL_SHARE = 0.43
+"""Nor does a syllable reach more than this share of its height down: the rest is reverberation."""
 _OTHER_SCALE = 8
 _JUMP_DB = 10.0
 _CLICK = 4
@@ -115,7 +115,10 @@ def _between_dips(levels: list[float], words: bool) -> list[tuple[int, int, floa
         height = max(levels[start:end])
         foot = height - (_WORD_TAIL_DB if words else min(_TAIL_DB, _TAIL_SHARE * height))
         peak = levels.index(height, start, end)
-        start, end = peak - _reach(levels[start:peak][::-1], foot), peak + 1 + _reach(levels[peak + 1 : end], foot)
+        start, end = (
+            peak - _reach(levels[start:peak][::-1], foot),
+            peak + 1 + _reach(levels[peak + 1 : end], foot),
+        )
         hills.append((start, end, height))
     return hills
 

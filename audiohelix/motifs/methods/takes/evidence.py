@@ -5,14 +5,14 @@ import numpy as np
 from audiohelix.motifs.methods.takes.shapes import cosines, unit
 from audiohelix.motifs.methods.takes.similarity import Sounds, distances
 
-FEWEST_TAKES = 3
+FEWEST_TAKES = 4
 
-_LEAST_EDGE_DB = 5.0
+_LEAST_EDGE_DB = 6.0
 _JUDGED = 16
 _DECOY_BANDS = 3
 _DIMENSIONS = 8
 """Halving a distance is taken to make it 2 to this power times as rare."""
-_PRICE = 0.5
+_PRICE = 0.6
 _MOST_SIGNIFICANCE = 100.0
 
 

@@ -17,17 +17,22 @@ _NEIGHBOURS = 12
 _TRIED = 40
 _BOND = 0.35
 """The share of their links that two groups must have with each other to join on that alone."""
-_WEAK_BOND, _FAITHFUL = 0.05, 0.3
-_SAME_MEAN, _LINK_CREDIT, _FULL_BOND = 0.33, 0.37, 0.1
-_TIGHT = 0.72
 _FEW = 4
+"""A smaller group joins its best neighbour whatever the bond."""
+_SAME_MEAN, _LINK_CREDIT, _FULL_BOND = 0.33, 0.37, 0.1
+"""Groups whose means are this close are one. A full bond adds the credit to that distance."""
+_TIGHT, _WEAK_BOND, _FAITHFUL = 0.75, 0.05, 0.3
+"""The means of loose groups are blurs, which all look alike. So groups whose takes lie farther apart than
+`_TIGHT` also need a bond, and a `_FAITHFUL` share of each other's outward links."""
 _RIVALS = 6
 _PAIRS = 20
 
 
 def group_takes(sounds: Sounds) -> list[np.ndarray]:
     """Indices into `sounds`. Each take is in one group, which may be its own."""
-    found, far = nearest(sounds, sounds, _NEIGHBOURS + 1, _TRIED)
+    # Among few takes, that many neighbours would reach into other sounds.
+    neighbours = int(np.clip(len(sounds) ** 0.5 - 1, 2, _NEIGHBOURS))
+    found, far = nearest(sounds, sounds, neighbours + 1, _TRIED)
     links = link_neighbours(found, np.isfinite(far))
     return _merged(bonded_groups(links), links, sounds)
 
@@ -84,7 +89,7 @@ def _united(ties: list[dict[int, float]], first: int, second: int, new: int) -> 
 
 
 def _merged(groups: list[np.ndarray], links: sparse.csr_array, sounds: Sounds) -> list[np.ndarray]:
-    """In each round, the pairs that are each other's best choice."""
+    """In each round, each group joins its best choice, unless that has joined another."""
     while len(groups) > 1:
         homes = np.repeat(np.arange(len(groups)), list(map(len, groups)))
         holds = sparse.csr_array((np.ones(len(homes)), (homes, np.concatenate(groups))))

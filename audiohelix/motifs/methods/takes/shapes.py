@@ -88,7 +88,9 @@ def _edge(take: Cut, scene: Scene, own: np.ndarray) -> float:
 
 def _pitch_edges(ratios: np.ndarray, own: np.ndarray) -> np.ndarray:
     """The dB by which each take's strongest band stands above the bands on both sides, on average."""
-    ratios, own = (each.reshape(len(each), STEPS // 3, 3, each.shape[2]).mean(axis=2) for each in (ratios, own))
+    ratios, own = (
+        each.reshape(len(each), STEPS // 3, 3, each.shape[2]).mean(axis=2) for each in (ratios, own)
+    )
     peaks = (ratios * own).argmax(axis=2)[..., None]
     sides = np.clip(peaks + np.array([0, -4, -3, 3, 4]), 0, ratios.shape[2] - 1)
     levels = np.take_along_axis(ratios, sides, axis=2) + 1e-9

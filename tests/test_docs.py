@@ -27,10 +27,14 @@ def clone(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not (ROOT / ".venv/installed").exists(), reason="make has not set up this clone")
-def test_make_run_finds_the_four_demo_sounds(tmp_path):
+def test_make_run_finds_the_demo_sounds(tmp_path):
     out = tmp_path / "my results"
     subprocess.run(["make", "--old-file=.venv/installed", "run", f"OUT={out}", "ARGS="], cwd=ROOT, check=True)
-    assert sorted(len(motif.sites) for motif in audiohelix.load_run(out).motifs) == [6, 8, 8, 8]
+    found = sorted((motif.kind, len(motif.sites)) for motif in audiohelix.load_run(out).motifs)
+    assert found == [
+        *[("copy", count) for count in (6, 8, 8, 8)],
+        *[("take", count) for count in (9, 12, 12, 24, 39)],
+    ]
 
 
 def test_the_commands(clone):
@@ -44,7 +48,7 @@ def test_the_python(clone, capsys):
     names = {}
     exec(example("python"), names)
     assert len(capsys.readouterr().out.splitlines()) == 8
-    assert len(names["sites"]) == 30
+    assert len(names["sites"]) == 126
 
 
 @pytest.mark.parametrize("page", [README, *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

@@ -48,7 +48,8 @@ def _framing(motif: Motif, alphabet: Alphabet, nyquists: dict[str, float]) -> Fr
 
     if speed != 10:  # A night holds crickets as well as bats.
         speed = 0.1 if np.median(bands.mean(axis=1)) > _HEARD_BY_ALL else 1
-    low, high = np.quantile(bands[:, 0], 0.05), np.quantile(bands[:, 1], 0.95)
+    # Noise widens the bands of some sites, which must not shrink the sound in all pictures.
+    low, high = np.quantile(bands[:, 0], 0.25), np.quantile(bands[:, 1], 0.85)
     room = max(0.25 * (high - low), 0.15 * high)
     top = min(high + room, max(nyquists[site.file] for site in motif.sites))
     bottom = min(max(low - room, min(low, searched.low)), top / 1.3)

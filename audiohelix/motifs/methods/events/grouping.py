@@ -10,9 +10,7 @@ from scipy import sparse
 from audiohelix.motifs.methods.events.evidence import LEAST_LIKENESS
 from audiohelix.motifs.methods.takes.grouping import bonded_groups, link_neighbours
 
-_CLOSEST = 4
-_WIDER, _WIDER_SHARE = 12, 0.15
-"""The wider neighbourhood grows with the sample, so that a longer recording is not split more finely."""
+_CLOSEST, _WIDER = 4, 12
 _LINK_CREDIT, _FULL_BOND = 0.12, 0.5
 _TIGHTEST = 0.72
 """Near copies are more alike than this. They must not make the next take of their sound look foreign."""
@@ -23,8 +21,7 @@ def group_sounds(likeness: np.ndarray, same_sound: float) -> list[np.ndarray]:
     groups = [each for each in bonded_groups(_links(likeness, _CLOSEST)) if len(each) > 1]
     if not groups:
         return []
-    wider = _links(likeness, max(_WIDER, round(_WIDER_SHARE * len(likeness))))
-    return _reassigned(_merged(groups, likeness, wider, same_sound), likeness)
+    return _reassigned(_merged(groups, likeness, _links(likeness, _WIDER), same_sound), likeness)
 
 
 def _links(likeness: np.ndarray, count: int) -> sparse.csr_array:

@@ -1,11 +1,13 @@
 """Accuracy and speed of `events`.
 
     python -m benchmarks.events accuracy DATA    the default and the onset baseline, at every level
+    python -m benchmarks.events beatbox DATA     the same on beatboxers, who have many sounds that are close
     python -m benchmarks.events paper DATA       the papers' configurations at 25 dB
     python -m benchmarks.events choices DATA     what each value that the papers leave open is worth
     python -m benchmarks.events speed DATA       the whole command, against real time and the baseline
 
 DATA holds scenes/ and drums/. A case is NAME_LEVEL.flac, with its `start` and `label` in NAME_LEVEL.csv.
+A case of beatbox/ is one recording in the folder NAME, and NAME.csv.
 """
 
 import argparse
@@ -54,12 +56,16 @@ def detected(path: Path, **settings: Any) -> list[np.ndarray]:
         return [np.array([site.start for site in motif.sites]) for motif in findings.motifs]
 
 
-def score(detector: Detector, path: Path) -> tuple[float, float, float]:
+def labelled_onsets(path: Path) -> dict[str, np.ndarray]:
     truth = defaultdict(list)
-    with path.with_suffix(".csv").open(newline="", encoding="utf-8") as table:
+    with path.open(newline="", encoding="utf-8") as table:
         for row in csv.DictReader(table):
             truth[row["label"]].append(float(row["start"]))
-    classes, found = {label: np.array(times) for label, times in truth.items()}, detector(path)
+    return {label: np.array(times) for label, times in truth.items()}
+
+
+def score(detector: Detector, path: Path) -> tuple[float, float, float]:
+    classes, found = labelled_onsets(path.with_suffix(".csv")), detector(path)
     result = score_onsets(classes, dict(enumerate(found[:MOTIFS], 1)), WINDOW)
     return result.precision, result.recall, result.f_measure
 
@@ -86,6 +92,23 @@ def accuracy(data: Path) -> None:
             for name, detector in ours_and_baseline().items()
         ),
     )
+
+
+def beatbox(data: Path) -> None:
+    """Labels with ten events or more, among twelve motifs."""
+
+    def f_measure(detector: Detector, path: Path) -> float:
+        truth = labelled_onsets(path.parent.with_suffix(".csv"))
+        classes = {label: times for label, times in truth.items() if label != "?" and len(times) >= 10}
+        return score_onsets(classes, dict(enumerate(detector(path)[:12], 1)), WINDOW).f_measure
+
+    paths = sorted(data.glob("beatbox/*/*.flac"))
+    baselines = {f"librosa onsets, {k} clusters": partial(clustered_onsets, clusters=k) for k in (5, 8)}
+    rows = []
+    for name, detector in {"default": detected, **baselines}.items():
+        each = [f_measure(detector, path) for path in paths]
+        rows.append([name, float(np.mean(each)), min(each)])
+    print_table(["onset F", "mean", "worst"], rows)
 
 
 def paper(data: Path) -> None:
@@ -163,7 +186,7 @@ def speed(data: Path) -> None:
 
 
 def main() -> None:
-    tables = {"accuracy": accuracy, "paper": paper, "choices": choices, "speed": speed}
+    tables = {"accuracy": accuracy, "beatbox": beatbox, "paper": paper, "choices": choices, "speed": speed}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("table", choices=tables)
     parser.add_argument("data", type=Path)

@@ -48,7 +48,7 @@ def events(
         layers: How many of them describe each frame, strongest first.
         metasymbols: Write a frame's layers as one letter.
         min_frequency: The bottom of the band to listen to, in Hz.
-        max_frequency: Its top: 10,000 by default, or six times `min_frequency` if that is more.
+        max_frequency: Its top. With neither, the band follows the audio, so bats need no option.
         seed: The same input and seed give the same result.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
@@ -58,6 +58,10 @@ def events(
     Raises:
         InputError: The audio, the output folder or a setting cannot be used.
         ToolError: A binary, container or worker is missing or failed.
+
+    Example:
+        >>> run = audiohelix.events("yard.flac", "yard", classes=2)
+        >>> onsets = [site.start for site in run.motifs[0].sites]
     """
     settings = EventSettings(
         classes=classes,

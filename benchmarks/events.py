@@ -78,8 +78,8 @@ def scores(detector: Detector, folder: Path, level: str) -> list[float]:
     return np.mean([score(detector, path) for path in paths], axis=0).tolist()
 
 
-def ours_and_baseline() -> dict[str, Detector]:
-    baselines = {f"librosa onsets, {k} clusters": partial(clustered_onsets, clusters=k) for k in (2, 3)}
+def ours_and_baseline(counts: Sequence[int] = (2, 3)) -> dict[str, Detector]:
+    baselines = {f"librosa onsets, {k} clusters": partial(clustered_onsets, clusters=k) for k in counts}
     return {"default": detected, **baselines}
 
 
@@ -103,9 +103,8 @@ def beatbox(data: Path) -> None:
         return score_onsets(classes, dict(enumerate(detector(path)[:12], 1)), WINDOW).f_measure
 
     paths = sorted(data.glob("beatbox/*/*.flac"))
-    baselines = {f"librosa onsets, {k} clusters": partial(clustered_onsets, clusters=k) for k in (5, 8)}
     rows = []
-    for name, detector in {"default": detected, **baselines}.items():
+    for name, detector in ours_and_baseline((5, 8)).items():
         each = [f_measure(detector, path) for path in paths]
         rows.append([name, float(np.mean(each)), min(each)])
     print_table(["onset F", "mean", "worst"], rows)

@@ -6,6 +6,7 @@ from .api.discover import discover as discover
 from .api.evaluate import evaluate as evaluate
 from .api.events import events as events
 from .api.export import export as export
+from .api.find import find as find
 from .api.review import Review as Review
 from .api.review import review as review
 from .api.scan import scan as scan

@@ -17,6 +17,7 @@ from audiohelix.common.version import __version__
 COMMANDS = (
     "discover",
     "events",
+    "find",
     "scan",
     "review",
     "evaluate",

@@ -1,4 +1,4 @@
-"""The few lines with which `discover`, `events` and `scan` end."""
+"""The few lines with which `discover`, `events`, `find` and `scan` end."""
 
 from typing import TYPE_CHECKING
 
@@ -28,6 +28,9 @@ def print_summary(run: "Run", nothing: str) -> None:
             row = f"{motif.rank:5}  {typical}  {len(motif.sites):5}  {files:5}  {motif.kind}  {motif.name}"
             click.echo(row.rstrip())
         click.echo(f"and {len(motifs) - SHOWN} more\n" if len(motifs) > SHOWN else "")
+    heard = {motif.name for motif in motifs}
+    if absent := dict.fromkeys(each.name for each in run.motifs if each.name and each.name not in heard):
+        click.echo(f"Not found: {', '.join(absent)}.")
     click.echo(_listened(run))
     if run.skipped:
         click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")

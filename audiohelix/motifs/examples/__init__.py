@@ -1,0 +1,1 @@
+"""Find sounds by example. This layer steers the methods for copies and for takes."""

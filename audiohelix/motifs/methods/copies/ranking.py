@@ -11,6 +11,9 @@ from audiohelix.motifs.methods.copies.group import Group
 from audiohelix.motifs.methods.copies.significance import price_of_site
 from audiohelix.motifs.steps.features import Library
 
+VISIT_POWER = 1.5
+"""The nth scene of a file counts for n to the minus this."""
+
 _MOST_SHARED = 0.5
 """A group is another's sound again if better groups hold more than this share of its sites' weight."""
 _TAKEN = 0.4
@@ -63,7 +66,7 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
     total = 0.0
     for scene in sorted(scenes, key=scenes.__getitem__, reverse=True):
         visits[scene[0]] += 1
-        total += scenes[scene] / visits[scene[0]] ** 1.5 / (1 + heard.get(scene, 0))
+        total += scenes[scene] / visits[scene[0]] ** VISIT_POWER / (1 + heard.get(scene, 0))
     return total
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import SCENE
 from audiohelix.motifs.methods.copies.index import Index, Leaf, build_index
+from audiohelix.motifs.methods.copies.ranking import VISIT_POWER
 from audiohelix.motifs.methods.copies.significance import null_variance, price_of_site, surprise_at
 from audiohelix.motifs.methods.copies.similarity import likely_the_same, surely_the_same
 from audiohelix.motifs.methods.copies.windows import WINDOW, windows_at
@@ -78,19 +79,27 @@ def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
     real = surprise_at(seeds["similarity"], variances) > price
     seeds, chosen, ours, variances = seeds[real], chosen[real], ours[real], variances[real]
 
-    # The partner, and the next best elsewhere. A sound that is heard in many scenes goes first.
-    products, partners, similarities = products[chosen], seeds["partner"], seeds["similarity"]
-    seeds["promise"] = np.log(surprise_at(similarities, variances) / price)
+    weights = np.log(surprise_at(seeds["similarity"], variances) / price)
+    heard = [(seeds["row"], weights), (seeds["partner"], weights)]
+    products = products[chosen]
     _scale_within(products, library, seeds["row"], member_rows, SCENE, 0)
     for _ in range(_FURTHER_SCENES):
-        _scale_within(products, library, partners, member_rows, SCENE, 0)
-        partners = member_rows[products.argmax(axis=1)]
-        similarities = _similarities(library, ours, partners) * (products.max(axis=1) > 0)
+        _scale_within(products, library, heard[-1][0], member_rows, SCENE, 0)
+        further = member_rows[products.argmax(axis=1)]
+        similarities = _similarities(library, ours, further) * (products.max(axis=1) > 0)
         odds = surprise_at(similarities, variances) / price * (similarities > seeds["similarity"] / 2)
-        seeds["promise"] += np.log(np.maximum(odds, 1))
+        heard.append((further, np.log(np.maximum(odds, 1))))
+    seeds["promise"] = _interest(library, heard)
     seeds["promise"] *= np.where(own_scene[chosen], _OWN_SCENE, 1)
     seeds["promise"] *= np.where(known[chosen] < likely_the_same(likeness[chosen]), 1, _KNOWN)
     return seeds
+
+
+def _interest(library: Library, heard: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    """Of each seed, from the rows and the weights of its scenes. A new file counts most."""
+    files = np.array([library.locate(rows)[0] for rows, _ in heard])
+    visits = np.array([(files[: at + 1] == files[at]).sum(axis=0) for at in range(len(heard))])
+    return (np.array([weights for _, weights in heard]) / visits**VISIT_POWER).sum(axis=0)
 
 
 def _similarities(library: Library, ours: np.ndarray, partners: np.ndarray) -> np.ndarray:

@@ -28,8 +28,6 @@ _FURTHER_SCENES = 4
 _SEEDS_A_FILE = 20
 _KNOWN = 0.2
 """What is left of the promise of a seed that is likely the sound of a better one."""
-_OWN_SCENE = 0.6
-"""A likeness within one scene counts for less, as the same background sounds in both windows."""
 
 
 def find_seeds(library: Library, runner: Runner, seed: int) -> np.ndarray:
@@ -56,14 +54,11 @@ def _seeds_of_cells(library: Library, index: Index, seed: int, most: int, cells:
 def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
     rows, visitors, member_rows, members = leaf
     products = visitors @ members.T
-    _scale_within(products, library, rows, member_rows, WINDOW, 0)
-    _scale_within(products, library, rows, member_rows, SCENE, _OWN_SCENE)
+    _clear_within(products, library, rows, member_rows, WINDOW)
     partners = products.argmax(axis=1)
-    best = products[np.arange(len(rows)), partners]
-    own_scene = _in_one_scene(library, rows, member_rows[partners])
-    likeness = best / np.where(own_scene, _OWN_SCENE, 1)
+    likeness = products[np.arange(len(rows)), partners]
 
-    chosen = np.argsort(-best, kind="stable")
+    chosen = np.argsort(-likeness, kind="stable")
     chosen = chosen[likeness[chosen] >= _WORTH_A_LOOK]
     chosen = chosen[np.sort(np.unique(rows[chosen] // (WINDOW // 2), return_index=True)[1])][:_SEEDS_A_LEAF]
     known = np.zeros(len(rows))
@@ -82,15 +77,14 @@ def _seeds_of_leaf(library: Library, leaf: Leaf) -> np.ndarray:
     weights = np.log(surprise_at(seeds["similarity"], variances) / price)
     heard = [(seeds["row"], weights), (seeds["partner"], weights)]
     products = products[chosen]
-    _scale_within(products, library, seeds["row"], member_rows, SCENE, 0)
+    _clear_within(products, library, seeds["row"], member_rows, SCENE)
     for _ in range(_FURTHER_SCENES):
-        _scale_within(products, library, heard[-1][0], member_rows, SCENE, 0)
+        _clear_within(products, library, heard[-1][0], member_rows, SCENE)
         further = member_rows[products.argmax(axis=1)]
         similarities = _similarities(library, ours, further) * (products.max(axis=1) > 0)
         odds = surprise_at(similarities, variances) / price * (similarities > seeds["similarity"] / 2)
         heard.append((further, np.log(np.maximum(odds, 1))))
     seeds["promise"] = _interest(library, heard)
-    seeds["promise"] *= np.where(own_scene[chosen], _OWN_SCENE, 1)
     seeds["promise"] *= np.where(known[chosen] < likely_the_same(likeness[chosen]), 1, _KNOWN)
     return seeds
 
@@ -114,19 +108,15 @@ def _similarities(library: Library, ours: np.ndarray, partners: np.ndarray) -> n
     return np.max(fits, axis=0)
 
 
-def _scale_within(
-    products: np.ndarray, library: Library, rows: np.ndarray, others: np.ndarray, distance: int, factor: float
+def _clear_within(
+    products: np.ndarray, library: Library, rows: np.ndarray, others: np.ndarray, distance: int
 ) -> None:
-    """Scale the products of the pairs that are closer than `distance` in one recording. `others` rise."""
+    """Zero the products of the pairs that are closer than `distance` in one recording. `others` rise."""
     files = library.locate(rows)[0]
     firsts = np.searchsorted(others, np.maximum(rows - distance + 1, library.offsets[files]))
     counts = np.searchsorted(others, np.minimum(rows + distance, library.offsets[files + 1])) - firsts
     ours = np.repeat(np.arange(len(rows)), counts)
-    products[ours, np.arange(len(ours)) + (firsts + counts - np.cumsum(counts))[ours]] *= factor
-
-
-def _in_one_scene(library: Library, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return (np.abs(rows - others) < SCENE) & (library.locate(rows)[0] == library.locate(others)[0])
+    products[ours, np.arange(len(ours)) + (firsts + counts - np.cumsum(counts))[ours]] = 0
 
 
 def _best_of_each_place(seeds: np.ndarray) -> np.ndarray:

@@ -32,11 +32,11 @@ def song(names, random, pauses=(0.04, 0.2), host=None):
     return mixed(noise if host is None else noise + host(len(noise)), placed), marks
 
 
-def write_songs(folder, files=3, names=("down", "arch", "buzz"), each=4, seed=0, speed=1, host=None):
+def write_songs(folder, files=3, names=("down", "arch", "buzz"), each=4, seed=0, speed=1, **scene):
     """Syllables in any order, played at `speed`. Returns each name's (file, start, end)."""
     random, truth = np.random.default_rng(seed), {name: [] for name in names}
     for number in range(files):
-        samples, marks = song(random.permutation(np.repeat(names, each)), random, host=host)
+        samples, marks = song(random.permutation(np.repeat(names, each)), random, **scene)
         write(folder / f"song{number}.wav", samples, round(RATE * speed))
         for name, start, end in marks:
             truth[name].append((f"song{number}.wav", start / speed, end / speed))

@@ -12,6 +12,7 @@ _SITES_COMPARED = 200
 _INSIDE = 0.7
 """The share of a site that must lie in another to be a part of it."""
 _ALL_BUT_FEW = 0.8
+_TOUCHES = 0.3
 _FEW = 3
 _OUTNUMBERS = 3
 
@@ -99,7 +100,8 @@ def _parts(motif: Motif, takes: _Places) -> list[Motif]:
 def _retells(motif: Motif, takes: _Places) -> bool:
     """Whether most of its sites are takes, or pieces of takes, that the list already has."""
     return bool(
-        np.mean([any(max(shares) >= 0.5 for _, *shares in takes.at(site)) for site in _some(motif)]) > 0.5
+        np.mean([any(max(shares) >= _TOUCHES for _, *shares in takes.at(site)) for site in _some(motif)])
+        > 0.5
     )
 
 

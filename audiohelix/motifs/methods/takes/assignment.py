@@ -17,7 +17,8 @@ _VOTES = 3
 _TRIED = 20
 _TAKES_A_TASK = 2048
 _SPREADS = 4.5
-_LEAST_ROOM, _FARTHEST = 1.5, 0.95
+_LEAST_ROOM = 1.5
+_NEAREST, _FARTHEST = 0.45, 0.8
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def learn_sound(takes: np.ndarray) -> Known:
         axis=1
     )
     usual = np.median(far)
-    limit = max(usual + _SPREADS * 1.48 * np.median(np.abs(far - usual)), _LEAST_ROOM * usual, 0.3)
+    limit = max(usual + _SPREADS * 1.48 * np.median(np.abs(far - usual)), _LEAST_ROOM * usual, _NEAREST)
     return Known(exemplars, float(as_similarity(np.minimum(limit, _FARTHEST))))
 
 

@@ -52,8 +52,10 @@ def _floor(smooth: np.ndarray) -> np.ndarray:
     shares = (np.array([_QUIET_SHARE, 0.35, 0.5, 0.65, 0.8]) * len(smooth)).astype(int)
     levels = np.sort(smooth.T, axis=1)[:, shares].T
     steps = np.median(levels[1:] / levels[:-1], axis=1)
-    hisses = (steps < _STEADY) & (np.median(levels[:-1] / levels[0], axis=1) > 10) & (len(smooth) >= _FEWEST)
-    return levels[hisses.argmax()]
+    steady = (steps < _STEADY) & (len(smooth) >= _FEWEST)
+    far_above = np.median(levels[:-1] / levels[0], axis=1) > 10
+    hiss = (steady & far_above).argmax() or steady.argmax()
+    return levels[hiss and hiss + 1]  # The step may begin among the very quietest frames of the hiss.
 
 
 def _quiet(smooth: np.ndarray) -> np.ndarray:

@@ -53,7 +53,7 @@ def cut(scene: Scene, hop_seconds: float, words: bool = False) -> tuple[list[Cut
         np.minimum(scene.power.ravel()[cells], 2 * scene.smooth.ravel()[cells]) / scene.noise.ravel()[cells]
     )
     parts = _parts(owners, cells // above.shape[1], ratios, weights, words)
-    takes = [each for each in _together(parts, len(above)) if words or each.weight >= FAINTEST]
+    takes = [each for each in _together(parts, len(above)) if each.weight >= FAINTEST / (3 if words else 1)]
     # The cut at either end of a recording is heard as a click.
     takes = [each for each in takes if each.end > _CLICK and each.start < len(above) - _CLICK]
     takes = sorted(each for each in takes if each.end - each.start <= LONGEST)

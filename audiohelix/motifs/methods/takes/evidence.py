@@ -21,11 +21,11 @@ def stands_out(takes: np.ndarray) -> bool:
     return bool(np.median(takes["edge"]) >= _LEAST_EDGE_DB)
 
 
-def significance(takes: np.ndarray, bands: int, take_count: int) -> float:
+def significance(takes: np.ndarray, bands: int, group_count: int) -> float:
     """How much nearer the takes are to each other than to their decoys, as minus log10 of a chance.
 
     A decoy is a take played backwards, a few bands higher or lower: as smooth and as wide, but another sound.
-    The first take could have been any of `take_count`, and earns nothing.
+    The first take earns nothing, and the group is one of `group_count` that were tried.
     """
     sounds = Sounds.of(takes[:: -(-len(takes) // _JUDGED)])
     basis, decoys = cosines(bands), sounds.shapes[:, ::-1].copy()
@@ -35,4 +35,4 @@ def significance(takes: np.ndarray, bands: int, take_count: int) -> float:
     real = distances(sounds, sounds, rows, columns).mean()
     false = distances(sounds, Sounds(unit(decoys), sounds.log_lengths), rows, columns).mean()
     earned = (len(takes) - 1) * (_DIMENSIONS * np.log(false / (real + 1e-3) + 1e-9) - _PRICE)
-    return round(min(_MOST_SIGNIFICANCE, float((earned - np.log(take_count)) / np.log(10))), 1)
+    return round(min(_MOST_SIGNIFICANCE, float((earned - np.log(group_count)) / np.log(10))), 1)

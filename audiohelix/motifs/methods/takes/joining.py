@@ -7,6 +7,7 @@ from audiohelix.motifs.methods.takes.cutting import FAINTEST, LONGEST, Cut
 _LONGEST_PAUSE = 70
 _MOST_PARTS = 6
 _SHORTEST_WORD = 35
+_CLEAR = 5 * FAINTEST
 _FAINT_DB = 40.0
 
 
@@ -40,11 +41,16 @@ def _bursts(takes: Sequence[Cut]) -> list[list[Cut]]:
 def _is_word(burst: list[Cut]) -> bool:
     whole = _whole(burst)
     main = sum(each.weight > 0.05 * whole.weight for each in burst)
-    largest = max(each.weight for each in burst)
+    largest = max(burst, key=lambda each: each.weight)
+    # Calls under a passing car are no parts of it.
+    beside = sum(
+        largest.start < each.start and each.end < largest.end and each.weight > _CLEAR for each in burst
+    )
     return (
         _SHORTEST_WORD <= whole.end - whole.start <= LONGEST
         and main <= _MOST_PARTS
-        and largest > whole.weight / 4
+        and largest.weight > whole.weight / 4
+        and beside < 2
     )
 
 

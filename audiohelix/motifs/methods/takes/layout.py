@@ -28,6 +28,7 @@ def _relax(points: np.ndarray, neighbours: np.ndarray) -> None:
     draw = 1
     for turn in range(_ROUNDS):
         step = 1 - turn / _ROUNDS
+        apart = 0.02 if turn < _ROUNDS // 3 else 0.3  # Gently at first, or a cloud is torn in two.
         for one in range(len(points)):
             for neighbour in neighbours[one]:
                 for push in range(_PUSHES + 1):
@@ -35,6 +36,6 @@ def _relax(points: np.ndarray, neighbours: np.ndarray) -> None:
                     other = draw % len(points) if push else neighbour
                     across, down = points[one, 0] - points[other, 0], points[one, 1] - points[other, 1]
                     square = across * across + down * down
-                    force = step * (1 / (0.1 + square) if push else -0.5) / (1 + square)
+                    force = step * (apart / (0.1 + square) if push else -0.5) / (1 + square)
                     points[one, 0] += force * across
                     points[one, 1] += force * down

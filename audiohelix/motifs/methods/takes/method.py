@@ -76,7 +76,7 @@ def _sounds_among(library: TakeLibrary, numbers: np.ndarray) -> list[tuple[Known
     takes = library.takes(numbers)
     groups = [takes[np.sort(each)] for each in group_takes(Sounds.of(takes))]
     groups = [each for each in groups if len(each) >= evidence.FEWEST_TAKES and evidence.stands_out(each)]
-    judged = [(each, evidence.significance(each, library.analysis.bands, len(takes))) for each in groups]
+    judged = [(each, evidence.significance(each, library.analysis.bands, len(groups))) for each in groups]
     return [(learn_sound(each), significance) for each, significance in judged if significance > 0]
 
 

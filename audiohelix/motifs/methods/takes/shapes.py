@@ -52,7 +52,7 @@ def describe(takes: Sequence[Cut], scene: Scene, islands: np.ndarray, analysis: 
         records[name] = [getattr(take, name) for take in takes]
     records["edge"] = np.maximum(records["edge"], _pitch_edges(power / noise, own))
     sound = np.maximum(power - _NOISE_TAKEN * noise, 0) * np.where(own > 0, 1, _OTHERS_SHARE)
-    records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), analysis)
+    records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), noise, analysis)
     records["shape"] = shapes_of(sound, noise)
     return records
 
@@ -117,8 +117,10 @@ def _to_steps(frames: int) -> np.ndarray:
     return (shares / shares.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
-def _bands(sound: np.ndarray, analysis: Analysis) -> tuple[np.ndarray, np.ndarray]:
-    spectra = sound.max(axis=1)
+def _bands(sound: np.ndarray, noise: np.ndarray, analysis: Analysis) -> tuple[np.ndarray, np.ndarray]:
+    """Where each take is strong, and also stands clear: a flutter of loud rumble is strong too."""
+    spectra, ratios = sound.max(axis=1), sound.max(axis=1) / noise[:, 0]
+    spectra = spectra * (ratios >= np.sqrt(ratios.max(axis=1, keepdims=True) + 1) - 1)
     heard = spectra >= spectra.max(axis=1, keepdims=True) / 10 ** (_BAND_DB / 10)
     centres = analysis.frequencies
     edges = np.concatenate([[analysis.low], (centres[1:] + centres[:-1]) / 2, [analysis.high]])

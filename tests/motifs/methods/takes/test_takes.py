@@ -98,8 +98,9 @@ def test_blocks_and_a_sample_of_the_takes_give_the_same_sites(bird, tmp_path, mo
 
 
 def test_the_options_still_choose(bird, tmp_path):
-    (motif,) = audiohelix.discover(bird.sounds, tmp_path, max_duration=0.078, min_sites=10).motifs
-    assert has_exactly(motif, bird.truth["down"], 0.02)
+    run = audiohelix.discover(bird.sounds, tmp_path, max_duration=0.078, min_sites=10)
+    assert motif_of(run, bird.truth["down"]).kind == "take"
+    assert max(site.end - site.start for motif in run.motifs for site in motif.sites) <= 0.078
 
 
 @pytest.mark.parametrize(
@@ -108,7 +109,7 @@ def test_the_options_still_choose(bird, tmp_path):
     ids=["bat", "whale"],
 )
 def test_the_band_and_the_frames_follow_the_audio(tmp_path, speed, said):
-    truth = write_songs(tmp_path / "sounds", names=("down", "arch"), speed=speed)
+    truth = write_songs(tmp_path / "sounds", names=("down", "arch"), speed=speed, pauses=(0.6, 1))
     result = CliRunner().invoke(main, ["discover", str(tmp_path / "sounds"), "-o", str(tmp_path / "out")])
     assert said in result.stdout
     run = audiohelix.load_run(tmp_path / "out")

@@ -19,9 +19,11 @@ CLEAN = 0.8
 
 _SHARE_OF_TYPICAL = 0.5
 """A site needs this share of the similarity of the group's best few."""
+_CODEC_LOSS = 0.02
 _TRAIN = 0.7
 _SAME_BEAT = 0.45
 _LONGEST_BEAT = 50
+_ENDLESS = 10 * _LONGEST_BEAT
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,11 @@ class Group:
 
     def with_sites(self, chosen: np.ndarray | slice) -> "Group":
         return replace(self, hits=self.hits[chosen], surprises=self.surprises[chosen])
+
+    def closest(self) -> "Group":
+        """With the sites that fall short of sameness by at most about twice what the best two do."""
+        shortfalls = 1 - self.hits["similarity"]
+        return self.with_sites(shortfalls <= 2 * shortfalls[1] + _CODEC_LOSS)
 
     def spread(self, count: int) -> np.ndarray:
         """At most that many hits, evenly from the best to the poorest."""
@@ -65,13 +72,19 @@ def resized(matcher: Matcher, group: Group, longest: int) -> Group:
     if period < longest and end - start > _TRAIN * period:
         # The sites follow each other without a break, like ticks. One tick is the motif, not three.
         template = Group(moved(group.hits, start), end - start).template(matcher)
-        first, last = best_part(matcher, moved(group.hits, start), end - start, _beat(template))
+        first, last = best_part(matcher, moved(group.hits, start), end - start, _beat(template, _SAME_BEAT))
         start, end = start + first, start + last
         if end - start >= period - 1:
             lag = weakest_cut(matcher, moved(group.hits, start), end - start)
             # The cut recurs every period. Take the one that leaves the group on its own tick.
             lag -= period * round((start + end + 2 * lag - group.length) / (2 * period))
             start, end = start + lag, end + lag
+    elif end - start >= max(longest, _ENDLESS):
+        # Two stretches of one clock agree for as long as it runs.
+        template = Group(moved(group.hits[:1], start), _ENDLESS).template(matcher)
+        if (beat := _beat(template, CLEAN)) < _ENDLESS:
+            first, last = best_part(matcher, moved(group.hits, start), _ENDLESS, beat)
+            start, end = start + first, start + last
     missing = max(0, min(SHORTEST_FRAMES, longest) - (end - start))
     start, end = start - missing // 2, end + (missing + 1) // 2
     return replace(group, hits=moved(group.hits, start), length=end - start)
@@ -108,9 +121,9 @@ def _period(hits: np.ndarray, longest: int) -> int:
     return int(np.clip(np.median(nearest), 1, longest))
 
 
-def _beat(template: np.ndarray) -> int:
+def _beat(template: np.ndarray, least: float) -> int:
     """The shortest lag at which the template repeats itself, or else its length."""
     for lag in range(SHORTEST_FRAMES, min(len(template) - 2, _LONGEST_BEAT)):
-        if np.vdot(unit(template[:-lag]), unit(template[lag:])) >= _SAME_BEAT:
+        if np.vdot(unit(template[:-lag]), unit(template[lag:])) >= least:
             return lag
     return len(template)

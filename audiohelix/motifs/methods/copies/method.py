@@ -37,7 +37,6 @@ _MARGIN = 3
 _OTHER_FRAMES = 200
 _FRAMES_AN_ATTEMPT = 5000
 _SPARE_CHUNKS = 1.2
-_CODEC_LOSS = 0.02
 
 
 SEG = SegOptions(12, 0.5, 0.8)
@@ -73,15 +72,9 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
 def _lost(young: list[Group], copies: list[Group], library: Library) -> list[Group]:
     """The young groups that began with clean sites, which are not among the copies. The best come first."""
     young = [group for group in young if group.hits["similarity"][1] >= CLEAN]
-    cores = [_closest(group) for group in young]
+    cores = [group.closest() for group in young]
     new = [at for at in distinct(cores, library, after=copies) if cores[at].stands(2, 0, library)]
     return [young[new[at]] for at in ranked([cores[at] for at in new], library, len(new))]
-
-
-def _closest(group: Group) -> Group:
-    """With the sites that fall short of sameness by at most about twice what the best two do."""
-    shortfalls = 1 - group.hits["similarity"]
-    return group.with_sites(shortfalls <= 2 * shortfalls[1] + _CODEC_LOSS)
 
 
 class Copies:

@@ -74,3 +74,13 @@ def test_a_copy_of_loud_steady_noise_is_a_motif(tmp_path, discover):
     write(tmp_path / "sounds/rain again.ogg", 0.5 * rain)
     (motif,) = copies(discover())
     assert motif.duration > 2.5
+
+
+def test_one_clock_in_two_files_is_a_tick_and_not_the_longest_motif_there_may_be(tmp_path, discover):
+    starts = np.arange(0.3, 39.5, 0.613)
+    for number in range(2):
+        ticks = [(start, tune(9, 0.3, note=0.05)) for start in starts]
+        write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 40, level=0.005), ticks))
+    (clock,) = copies(discover(max_duration=25))
+    assert clock.duration < 0.65
+    assert len(clock.sites) == 2 * len(starts)

@@ -68,8 +68,6 @@ def _with_kind(matcher: Matcher, longest: int, copies_only: bool, group: Group, 
         chosen = sites.copies()
     else:
         count = max(2, sites.leading_copies())
-        if copies_only and count < len(group.closest().hits) / 2:
-            return None  # Most sites that are just as alike have failed, so these few passed by luck.
         # Under other sound a copy may fail the test, so the features must speak for a wide cut too.
         plain = 2 * count >= len(similarities) and similarities[count - 1] >= CLEAN
         chosen = np.arange(count if copies_only or plain else len(similarities))

@@ -28,7 +28,7 @@ from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 from audiohelix.suite.seg import SegOptions
 
 MAX_P_VALUE = 3e-3
-"""Generous, as the sound has decided already."""
+"""For `scan`, where FIMO only proposes, and so may be generous: the sound decides."""
 
 _CHANCE_PROPOSALS = 10_000
 _WIDEST = 40
@@ -81,7 +81,7 @@ class Copies:
     def __init__(self, settings: Settings, matcher: Matcher, groups: list[Group]) -> None:
         self._library, self._settings = matcher.library, settings
         self._matcher, self._groups = matcher, groups
-        self._fewest, self._most = settings.frame_limits(matcher.library.analysis)
+        self._most = settings.frame_limits(matcher.library.analysis)[1]
         self._cores = [best_part(matcher, group.hits, group.length, _WIDEST) for group in groups]
 
     def training_frames(self) -> np.ndarray:
@@ -116,18 +116,13 @@ class Copies:
     ) -> list[Pattern]:
         sources = [group for group, of_chunk in zip(self._groups, found, strict=True) for _ in of_chunk]
         patterns = [
-            replace(pattern, pwm_offset=_offset(pattern, group), max_p_value=MAX_P_VALUE)
+            replace(pattern, pwm_offset=_offset(pattern, group))
             for pattern, group in zip(chain.from_iterable(found), sources, strict=True)
         ]
         matches = fimo(patterns, near=[group.hits for group in sources])
         groups = [_spelled(group, hits) for group, hits in zip(sources, matches, strict=True)]
-        standing = [
-            at
-            for at, group in enumerate(groups)
-            if group.stands(self._settings.min_sites, self._fewest, self._library)
-        ]
-        best = ranked([groups[at] for at in standing], self._library, self._settings.max_motifs)
-        return [self._described(patterns[standing[at]], groups[standing[at]]) for at in best]
+        best = ranked(groups, self._library, self._settings.max_motifs)
+        return [self._described(patterns[at], groups[at]) for at in best]
 
     def _described(self, pattern: Pattern, group: Group) -> Pattern:
         frame_count = len(self._library.frames)
@@ -150,11 +145,11 @@ def _offset(pattern: Pattern, group: Group) -> int:
 
 
 def _spelled(group: Group, matches: np.ndarray) -> Group:
-    """With the sites at which FIMO finds the motif's letters, and their p-values."""
+    """With FIMO's p-value for each site. A poor one drops none: a short sound is spelled in many ways."""
     p_values = {(file, start): p for file, start, p in matches[["file", "start", "p_value"]].tolist()}
     hits = group.hits.copy()
     hits["p_value"] = [
-        min(p_values.get((file, start + lag), np.inf) for lag in range(-NEAR, NEAR + 1))
+        min(p_values.get((file, start + lag), 1.0) for lag in range(-NEAR, NEAR + 1))
         for file, start in hits[["file", "start"]].tolist()
     ]
-    return replace(group, hits=hits).with_sites(np.isfinite(hits["p_value"]))
+    return replace(group, hits=hits)

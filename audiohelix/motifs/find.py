@@ -12,11 +12,11 @@ import numpy as np
 from audiohelix.audio.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
+from audiohelix.motifs.examples.band import deciding_the_band
 from audiohelix.motifs.examples.clips import Example, read_examples, sounding_span
 from audiohelix.motifs.examples.contest import settle
 from audiohelix.motifs.examples.copies import CopiesOfExamples, match_examples
 from audiohelix.motifs.examples.takes import for_meme, sort_takes
-from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.methods.base import Method, Proposal
 from audiohelix.motifs.methods.choose import for_discover
 from audiohelix.motifs.methods.copies.similarity import Matcher
@@ -44,7 +44,7 @@ def find_examples(
     """Each name gets a motif, in the order of the examples, also where it has no site."""
     names = list(dict.fromkeys(each.name for each in examples))
     owners = np.array([names.index(each.name) for each in examples])
-    deciding = _deciding_the_band([each.file for each in examples], files, settings)
+    deciding = deciding_the_band([each.file for each in examples], files, settings)
     for_copies, for_takes = for_discover(settings, deciding, runner.max_letters).methods
     coarse, fine = for_copies.analysis, for_takes.analysis
     clips = read_examples(examples, [coarse, fine], runner)
@@ -83,16 +83,6 @@ def find_examples(
         replace(motif, name=names[sound]) for motif, sound in zip(outcome.motifs, sorted(sounds), strict=True)
     )
     return replace(outcome, motifs=tuple(named))
-
-
-def _deciding_the_band(
-    clips: Sequence[AudioFile], files: Sequence[AudioFile], settings: Settings
-) -> Sequence[AudioFile]:
-    """The audio, unless the examples hold less than it does, or are ultrasound that is rare in it."""
-    ours, theirs = (
-        choose_band(each, settings.min_frequency, settings.max_frequency) for each in (clips, files)
-    )
-    return clips if ours.nyquist < theirs.nyquist or (ours.low and not theirs.low) else files
 
 
 def _joined(audio: Audio, clips: Audio) -> Audio:

@@ -10,7 +10,6 @@ from audiohelix.motifs.methods.takes.assignment import NONE
 
 _SAME_PLACE = 0.5
 """The share of the time that either of two sites covers which both must cover."""
-_FAR_MORE = 1.5
 _RECORDING = 1e7
 """Seconds. Recordings are laid this far apart on one clock."""
 
@@ -36,8 +35,13 @@ def settle(
         # The sound decides what a mere likeness is: one that is a take of something else is none.
         foreign = [of_takes[(takes.labels != NONE) & (takes.labels != sound)]] if group.kind == "take" else []
         free = _best_at(spans(group), np.concatenate([of_takes[:0], *own, *foreign])) == 0
-        needed = len(takes.sounds[sound].numbers) * (1 if group.kind == "copy" else _FAR_MORE)
-        if free.sum() > len(free) / 2 and free.sum() >= needed:
+        if free.sum() <= len(free) / 2:
+            continue
+        rival, are_takes = takes.sounds[sound], _best_at(spans(group), of_takes[takes.labels == sound]) > 0
+        as_many = free.sum() >= len(rival.numbers)
+        # Takes that miss most of the example's true copies are those of its background.
+        missed = len(free) > 1 and are_takes.mean() < 0.5
+        if (as_many or missed) if group.kind == "copy" else (as_many and rival.significance is None):
             standing.append((sound, group.with_sites(np.append(True, free))))
 
     everywhere = np.concatenate([of_takes[:0], *(spans(group) for _, group in standing)])

@@ -10,23 +10,19 @@ from functools import partial
 
 import numpy as np
 
-from audiohelix.motifs.examples.shapes import ways_to_hear
+from audiohelix.motifs.examples.claims import ALONE, claim_groups, shared_out
+from audiohelix.motifs.examples.shapes import noise_colour, ways_to_hear
 from audiohelix.motifs.methods.takes.assignment import Known, assign, learn_sound
+from audiohelix.motifs.methods.takes.evidence import FEWEST_TAKES
 from audiohelix.motifs.methods.takes.library import WORDS, TakeLibrary
 from audiohelix.motifs.methods.takes.method import Found, Takes, propose
 from audiohelix.motifs.methods.takes.shapes import DETAIL, STEPS
-from audiohelix.motifs.methods.takes.similarity import Sounds, as_similarity, distances
+from audiohelix.motifs.methods.takes.similarity import as_similarity
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.runners.base import Runner
 
-_ALONE = 0.45
-"""How far from an example a take may lie where no group shows how far the sound varies."""
-_ROOM = 1.0
-"""An example is from another day or microphone, and may lie this much farther out than a group's takes."""
-_AS_NEAR = 1.1
-_VOTES = 3
-_ROUNDS = 3
+_TAKES_SHARED_OUT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,24 +42,23 @@ def sort_takes(
     library: TakeLibrary, clips: Audio, owners: np.ndarray, runner: Runner, settings: Settings
 ) -> Sorted:
     """`owners` has the number of each clip's sound."""
-    hear = partial(ways_to_hear, library.analysis, library.features == WORDS)
+    colour = noise_colour(library.analysis, library.spectra)
+    hear = partial(ways_to_hear, library.analysis, library.features == WORDS, colour)
     ways = runner.map(hear, clips.spectra[library.analysis], "Describing examples")
     groups = propose(library, runner, settings).found
-    heard = runner.map(partial(_claims, [each.known for each in groups]), ways, "Comparing examples")
-    examples = np.array([example for example, _ in heard])
-    claims = np.array([claimed for _, claimed in heard]).reshape(len(ways), len(groups))
+    examples, claims = claim_groups(ways, [each.known.exemplars for each in groups], runner)
 
     sounds = range(owners.max() + 1)
-    members = [[examples[owners == sound]] for sound in sounds]
+    members: list[list[np.ndarray]] = [[] for _ in sounds]
     evidence: list[list[float]] = [[] for _ in sounds]
     for group, claimed in zip(groups, claims.T, strict=True):
         if claimed.any():
-            takes = library.takes(np.sort(group.numbers[:: 1 + len(group.numbers) // 1000]))
-            shares = _shared_out(takes, examples[claimed], owners[claimed])
+            takes = library.takes(np.sort(group.numbers[:: 1 + len(group.numbers) // _TAKES_SHARED_OUT]))
+            shares = shared_out(takes, examples[claimed], owners[claimed])
             for sound in np.unique(shares).tolist():
                 members[sound].append(takes[shares == sound])
                 evidence[sound].append(group.significance or 0)
-    known = [_known(each) for each in members]
+    known = [_known(members[at], [ways[clip] for clip in np.flatnonzero(owners == at)]) for at in sounds]
     others = [group.known for group, claimed in zip(groups, claims.T, strict=True) if not claimed.any()]
     labels, similarities = assign(library, np.arange(len(library.places)), known + others, runner)
 
@@ -77,41 +72,13 @@ def sort_takes(
     return Sorted(_with_examples(library, clips, ways, runner), found, numbers_of, labels)
 
 
-def _all_distances(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-    rows, columns = np.arange(len(ours))[:, None], np.arange(len(theirs))
-    return distances(Sounds.of(ours), Sounds.of(theirs), rows, columns)
-
-
-def _claims(groups: Sequence[Known], ways: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The way to hear an example that best fits the audio, and whether it belongs to each group."""
-    if not groups:
-        return ways[0], np.zeros(0, bool)
-    far = np.array(
-        [np.sort(_all_distances(ways, each.exemplars), axis=1)[:, :_VOTES].mean(axis=1) for each in groups]
-    )
-    way = far.min(axis=0).argmin()
-    limits = np.sqrt(2 - 2 * np.array([each.min_similarity for each in groups]))
-    claimed = far[:, way] <= np.minimum(_ROOM * limits, _AS_NEAR * far[:, way].min())
-    return ways[way], claimed
-
-
-def _shared_out(takes: np.ndarray, examples: np.ndarray, owners: np.ndarray) -> np.ndarray:
-    """Each take's sound, in a group that several may have claimed: k-means, from their examples."""
-    shares = owners[_all_distances(takes, examples).argmin(axis=1)]
-    names, sounds = np.unique(owners), Sounds.of(np.concatenate([takes, examples]))
-    for _ in range(_ROUNDS if len(names) > 1 else 0):
-        means = sounds.means([np.flatnonzero(np.append(shares, owners) == name) for name in names])
-        far = distances(sounds, means, np.arange(len(takes))[:, None], np.arange(len(names)))
-        shares = names[far.argmin(axis=1)]
-    return shares
-
-
-def _known(parts: list[np.ndarray]) -> Known:
-    """From a sound's examples, and then its shares of the groups."""
-    takes = np.concatenate(parts)
-    if len(takes) - len(parts[0]) >= _VOTES:
-        return learn_sound(takes)
-    return Known(takes, float(as_similarity(np.array(_ALONE))))
+def _known(shares: list[np.ndarray], ways: list[np.ndarray]) -> Known:
+    """From a sound's shares of the groups, or else from every way to hear its examples."""
+    enough = float(as_similarity(np.array(ALONE)))
+    if sum(map(len, shares)) < FEWEST_TAKES:
+        return Known(np.concatenate(ways), enough)
+    known = learn_sound(np.concatenate(shares))
+    return replace(known, min_similarity=min(known.min_similarity, enough))
 
 
 def _with_examples(library: TakeLibrary, clips: Audio, ways: list[np.ndarray], runner: Runner) -> TakeLibrary:

@@ -14,7 +14,7 @@ from audiohelix.runners.base import Runner
 ALONE = 0.5
 """A take this near to an example is the same sound, however little else is known of that sound."""
 
-_ROOM, _ROOM_BETWEEN_GROUPS = 1.25, 1.45
+_TYPICAL, _ROOM, _ROOM_BETWEEN_GROUPS = 1.15, 1.25, 1.45
 """In spreads."""
 _AS_NEAR = 1.1
 _FARTHEST, _LENGTH_FACTOR = 0.8, 1.5
@@ -64,10 +64,10 @@ def _claimed(
     far = np.array([_from_nearest(ways, each) for each in groups])
     way = far.min(axis=0).argmin()
     # Beside the nearest group, only one of which it would be a typical take.
-    limits = np.clip(_AS_NEAR * far.min(), spreads, np.maximum(_ROOM * spreads, ALONE))
+    limits = np.clip(_AS_NEAR * far.min(), _TYPICAL * spreads, np.maximum(_ROOM * spreads, ALONE))
     lengths = np.array([np.median(Sounds.of(each).log_lengths) for each in groups])
-    as_long = np.abs(lengths - Sounds.of(ways).log_lengths[way]) <= np.log(_LENGTH_FACTOR)
-    return ways[way], far[:, way] <= np.minimum(limits, np.where(as_long, _FARTHEST, ALONE))
+    as_long = np.abs(lengths - Sounds.of(ways).log_lengths[far.argmin(axis=1)]) <= np.log(_LENGTH_FACTOR)
+    return ways[way], far.min(axis=1) <= np.minimum(limits, np.where(as_long, _FARTHEST, ALONE))
 
 
 def _apart(groups: Sequence[np.ndarray], spreads: np.ndarray, others: np.ndarray, one: int) -> list[float]:

@@ -28,7 +28,7 @@ def sing(path, sounds, seed=0, seconds=0.08, rate=RATE):
             np.array(sounds[name]) * random.uniform(0.98, 1.02),
             seconds * random.uniform(0.9, 1.1),
         )
-        start = 4 * seconds * number
+        start = (3 * seconds + 0.08) * number
         placements.append((start, random.uniform(0.4, 1) * sweep(*pitches, length, rate)))
         truth[name].append((path.name, start, start + length))
     write(path, mixed(hiss(seed, start + 8 * seconds, rate, 0.003), placements, rate), rate)

@@ -61,3 +61,8 @@ def test_links(page):
             assert anchor in {
                 re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
             }
+
+
+def test_the_page_on_python_has_every_public_name():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in audiohelix.__all__ if f"`{name}`" not in page] == ["__version__"]

@@ -35,15 +35,18 @@ def discover(
 ) -> Run:
     """Find the sounds that repeat in `audio`, and write tables, logos, clips and a report to `output`.
 
+        run = audiohelix.discover("sounds/", "out", min_sites=3)
+        run.motifs[0].kind, run.motifs[0].sites[0].start
+
     Args:
         audio: A folder or a file, or several.
         output: A new or empty folder, or that of an earlier run, which is replaced.
         preset: "paper" is the published method with its settings.
-        min_duration: The shortest motif, in seconds. 0.2 by default, and less for ultrasound.
-        max_duration: The longest motif, in seconds. Longer repeats are cut to it.
+        min_duration: The shortest sound, in seconds. By default a few frames for takes, and 0.2 for copies.
+        max_duration: The longest sound, in seconds. Longer takes are left out, and longer copies cut to it.
         min_sites: How often a sound must occur.
-        min_frequency: The bottom of the band to listen to, in Hz.
-        max_frequency: Its top: 10,000 by default, or six times `min_frequency` if that is more.
+        min_frequency: The bottom of the band to listen to, in Hz. By default the band follows the audio.
+        max_frequency: Its top. If only the bottom is given: 10,000, or six times that if it is more.
         max_motifs: How many motifs to report at most.
         dictionary: How the sounds that letters stand for are learned.
         atoms: How many of them.
@@ -52,7 +55,7 @@ def discover(
         seed: The same input and seed give the same result.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
-        runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
+        runner: Where the work runs. "local" by default, or "docker" where it cannot be built.
         scheduler: The address of a Dask cluster other than the compose service.
 
     Raises:

@@ -9,6 +9,7 @@ SYLLABLES = {  # Seconds, the pitch over the syllable's course from 0 to 1, and 
     "down": (0.06, lambda course: 6000 - 3000 * course, (1,)),
     "arch": (0.14, lambda course: 2200 + 1400 * np.sin(np.pi * course), (1, 0.3)),
     "buzz": (0.1, lambda course: 800 + 300 * course, (0.5, 1, 0.8, 0.6)),
+    "jump": (0.12, lambda course: np.where(course < 0.5, 3000, 7000), (1,)),
     "up": (0.09, lambda course: 4000 + 3500 * course**2, (1,)),
 }
 

@@ -23,8 +23,10 @@ _TAIL_DB, _WORD_TAIL_DB = 22.0, 36.0
 """A take ends this far under its height. A word reaches lower, for its consonants."""
 _TAIL_SHARE = 0.43
 """Nor does a syllable reach more than this share of its height down: the rest is reverberation."""
-_OTHER_SCALE = 8
-_JUMP_DB = 10.0
+_OTHER_SCALE, _BRIEF = 8, 12
+"""A take this many times as long as a part, and as `_BRIEF` frames, is another sound."""
+_LENGTHENS_DB = 10.0
+"""A part that is fainter than its take by more than this does not move the take's ends."""
 _CLICK = 4
 _ECHO_DB, _ECHO_SHARE, _ECHO_SECONDS = 4.0, 0.6, 0.03
 
@@ -130,22 +132,22 @@ def _reach(levels: list[float], foot: float) -> int:
 
 
 def _together(parts: list[Cut], frame_count: int) -> list[Cut]:
-    """From the highest down, a part joins a take that it lies in, or that it carries on in another band."""
+    """From the highest down, a part joins a take that it lies in."""
     takes: list[Cut] = []
-    holders = [-1] * (frame_count + 2)  # For each frame, from -1, the shortest take that holds it.
+    holders = [-1] * frame_count  # For each frame, the shortest take that holds it.
     for part in sorted(parts, key=lambda part: -part.height):
-        near = sorted(set(holders[part.start : part.end + 2]) - {-1})
+        near = sorted(set(holders[part.start : part.end]) - {-1})
         number = next((number for number in near if _belongs(part, takes[number])), len(takes))
         if number < len(takes):
             take = takes[number]
-            if part.height > take.height - _JUMP_DB:
+            if part.height > take.height - _LENGTHENS_DB:
                 take = take._replace(start=min(take.start, part.start), end=max(take.end, part.end))
             part = takes[number] = take._replace(
                 weight=take.weight + part.weight, islands=take.islands | part.islands
             )
         else:
             takes.append(part)
-        for at in range(part.start + 1, part.end + 1):
+        for at in range(part.start, part.end):
             if holders[at] < 0 or takes[holders[at]].end - takes[holders[at]].start > part.end - part.start:
                 holders[at] = number
     return takes
@@ -153,13 +155,9 @@ def _together(parts: list[Cut], frame_count: int) -> list[Cut]:
 
 def _belongs(part: Cut, take: Cut) -> bool:
     length, shared = part.end - part.start, min(part.end, take.end) - max(part.start, take.start)
-    if part.islands <= take.islands:
-        return False
-    if shared >= length / 2:
-        return take.end - take.start < _OTHER_SCALE * max(
-            length, 12
-        )  # A call under a passing car is its own.
-    return 0 <= shared <= 3 and part.height > take.height - _JUMP_DB
+    # A call under a passing car is a take of its own.
+    alike = take.end - take.start < _OTHER_SCALE * max(length, _BRIEF)
+    return shared >= length / 2 and alike and not part.islands <= take.islands
 
 
 def _without_echoes(takes: list[Cut], above: np.ndarray, islands: np.ndarray, reach: float) -> list[Cut]:

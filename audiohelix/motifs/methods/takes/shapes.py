@@ -27,8 +27,6 @@ _LEVEL_WEIGHT = 0.4
 _COLOUR_WEIGHT = 0.3
 _BAND_DB = 25
 _NOISE_TAKEN, _NOISE_FLOOR = 0.8, 0.5
-_OTHERS_SHARE = 0.1
-"""What lies outside a take's islands is turned down: it may be its faint parts, or another sound."""
 _EDGE_FRAMES = 6
 _CLIP_FRAMES = 400
 
@@ -51,7 +49,7 @@ def describe(takes: Sequence[Cut], scene: Scene, islands: np.ndarray, analysis: 
     for name in ("start", "end", "height", "weight"):
         records[name] = [getattr(take, name) for take in takes]
     records["edge"] = np.maximum(records["edge"], _pitch_edges(power / noise, own))
-    sound = np.maximum(power - _NOISE_TAKEN * noise, 0) * np.where(own > 0, 1, _OTHERS_SHARE)
+    sound = np.maximum(power - _NOISE_TAKEN * noise, 0)
     records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), noise, analysis)
     records["shape"] = shapes_of(sound, noise)
     return records

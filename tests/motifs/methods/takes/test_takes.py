@@ -172,6 +172,13 @@ def test_a_phrase_names_its_syllables_and_a_copy_stands_beside_them(tmp_path):
         )
 
 
+def test_a_call_that_jumps_in_pitch_is_one_take(tmp_path):
+    truth = write_songs(tmp_path / "sounds", names=("jump", "down"))
+    run = audiohelix.discover(tmp_path / "sounds", tmp_path / "out")
+    sites = [site for motif in run.motifs for site in motif.sites]
+    assert has_exactly(SimpleNamespace(sites=sites), truth["jump"] + truth["down"], 0.02)
+
+
 def test_one_take_of_each_sound_is_no_motif(tmp_path):
     write_songs(tmp_path / "sounds", files=1, names=list(SYLLABLES), each=1)
     assert audiohelix.discover(tmp_path / "sounds", tmp_path / "out").motifs == ()

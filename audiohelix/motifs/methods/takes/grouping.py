@@ -19,7 +19,7 @@ _BOND = 0.35
 """The share of their links that two groups must have with each other to join on that alone."""
 _FEW = 4
 """A smaller group joins its best neighbour whatever the bond."""
-_SAME_MEAN, _LINK_CREDIT, _FULL_BOND = 0.33, 0.37, 0.1
+_SAME_MEAN, _LINK_CREDIT, _FULL_BOND = 0.33, 0.45, 0.1
 """Groups whose means are this close are one. A full bond adds the credit to that distance."""
 _TIGHT, _WEAK_BOND, _FAITHFUL = 0.75, 0.05, 0.3
 """The means of loose groups are blurs, which all look alike. So groups whose takes lie farther apart than

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from audiohelix.motifs.methods.takes.cutting import FAINTEST, LONGEST, Cut
 
-_LONGEST_PAUSE = 70
+_LONGEST_PAUSE = 50
 _MOST_PARTS = 6
 _SHORTEST_WORD = 35
 _CLEAR = 5 * FAINTEST

@@ -8,7 +8,8 @@ import json
 import math
 import struct
 import sys
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -35,28 +36,31 @@ def unpack(packed: bytes | memoryview) -> Any:
         taken, rest = rest[:size], rest[size:]
         return taken
 
-    def build(node: Any) -> Any:
-        match node:
-            case ["array", description, shape]:
-                dtype = descr_to_dtype(build(description))
-                return np.frombuffer(take(math.prod(shape) * dtype.itemsize), dtype).reshape(shape).copy()
-            case ["scalar", array]:
-                return build(array)[()]
-            case ["dtype", description]:
-                return descr_to_dtype(build(description))
-            case ["bytes", size]:
-                return bytes(take(size))
-            case ["path", text]:
-                return Path(text)
-            case ["dict", pairs]:
-                return {build(key): build(value) for key, value in pairs}
-            case ["record", module, name, fields]:
-                return _record_type(module, name)(**{key: build(value) for key, value in fields.items()})
-            case [kind, members]:
-                return _COLLECTIONS[kind](map(build, members))
-        return node
+    return _build(take, json.loads(bytes(take(*_TREE_SIZE.unpack(take(_TREE_SIZE.size))))))
 
-    return build(json.loads(bytes(take(*_TREE_SIZE.unpack(take(_TREE_SIZE.size))))))
+
+def _build(take: Callable[[int], memoryview], node: Any) -> Any:
+    # Not nested in `unpack`: a function that calls itself would keep the bytes until the collector comes.
+    build = partial(_build, take)
+    match node:
+        case ["array", description, shape]:
+            dtype = descr_to_dtype(build(description))
+            return np.frombuffer(take(math.prod(shape) * dtype.itemsize), dtype).reshape(shape).copy()
+        case ["scalar", array]:
+            return build(array)[()]
+        case ["dtype", description]:
+            return descr_to_dtype(build(description))
+        case ["bytes", size]:
+            return bytes(take(size))
+        case ["path", text]:
+            return Path(text)
+        case ["dict", pairs]:
+            return {build(key): build(value) for key, value in pairs}
+        case ["record", module, name, fields]:
+            return _record_type(module, name)(**{key: build(value) for key, value in fields.items()})
+        case [kind, members]:
+            return _COLLECTIONS[kind](map(build, members))
+    return node
 
 
 def _tree(value: Any, buffers: list[Any]) -> Any:

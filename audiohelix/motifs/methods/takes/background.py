@@ -12,6 +12,7 @@ _STEP, _REACH, _EVERY = 512, 768, 6
 _QUIET_SHARE = 0.2
 _DEEPEST = 1e-6
 """What lies 60 dB under the loudest sound nearby counts as noise, also in digital silence."""
+_PADDING, _UNDER_SOUND = 1e-9, 0.03
 _STEADY, _FEWEST = 1.5, 300
 _SELDOM = 0.997
 
@@ -36,7 +37,9 @@ def measure(levels: np.ndarray, analysis: Analysis) -> Scene:
         start = max(0, min(first - _REACH, len(power) - _STEP - 2 * _REACH))
         around = smooth[start : start + _STEP + 2 * _REACH]
         around = around[:: max(1, _EVERY * len(around) // (_STEP + 2 * _REACH))]
-        noise[first : first + _STEP] = np.maximum(bias * _floor(around), _DEEPEST * around.max())
+        noise[first : first + _STEP] = np.maximum(
+            bias * _floor(_without_padding(around)), _DEEPEST * around.max()
+        )
     return Scene(power, smooth, noise, margin)
 
 
@@ -45,6 +48,13 @@ def _smoothed(power: np.ndarray) -> np.ndarray:
     padded = np.pad(power, 1, "edge")
     rows = padded[:-2] + padded[1:-1] + padded[2:]
     return (rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]) * np.float32(1 / 9)
+
+
+def _without_padding(smooth: np.ndarray) -> np.ndarray:
+    """Digital silence says nothing of the noise, unless all that is left is the sound itself."""
+    totals = smooth.sum(axis=1)
+    heard = totals > _PADDING * totals.max()
+    return smooth[heard] if np.quantile(totals[heard], _QUIET_SHARE) < _UNDER_SOUND * totals.max() else smooth
 
 
 def _floor(smooth: np.ndarray) -> np.ndarray:

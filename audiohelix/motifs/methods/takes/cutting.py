@@ -154,10 +154,12 @@ def _together(parts: list[Cut], frame_count: int) -> list[Cut]:
 
 
 def _belongs(part: Cut, take: Cut) -> bool:
-    length, shared = part.end - part.start, min(part.end, take.end) - max(part.start, take.start)
-    # A call under a passing car is a take of its own.
-    alike = take.end - take.start < _OTHER_SCALE * max(length, _BRIEF)
-    return shared >= length / 2 and alike and not part.islands <= take.islands
+    """A call under a passing car is a take of its own. A note that outlasts its louder overtone is not."""
+    ours, theirs = part.end - part.start, take.end - take.start
+    shared = min(part.end, take.end) - max(part.start, take.start)
+    if shared >= ours / 2:
+        return theirs < _OTHER_SCALE * max(ours, _BRIEF)
+    return shared >= max(ours / 3, 0.8 * theirs) and part.height > take.height - _LENGTHENS_DB
 
 
 def _without_echoes(takes: list[Cut], above: np.ndarray, islands: np.ndarray, reach: float) -> list[Cut]:

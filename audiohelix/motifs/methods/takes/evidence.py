@@ -12,7 +12,7 @@ _JUDGED = 16
 _DECOY_BANDS = 3
 _DIMENSIONS = 8
 """Halving a distance is taken to make it 2 to this power times as rare."""
-_PRICE = 0.6
+_PRICE = 0.7
 _MOST_SIGNIFICANCE = 100.0
 
 

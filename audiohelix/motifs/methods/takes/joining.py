@@ -8,7 +8,7 @@ _LONGEST_PAUSE = 50
 _MOST_PARTS = 6
 _SHORTEST_WORD = 35
 _CLEAR = 5 * FAINTEST
-_FAINT_DB = 40.0
+_FAINT_DB = 33.0
 
 
 def joined(takes: Sequence[Cut]) -> list[Cut]:

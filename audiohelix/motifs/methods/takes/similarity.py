@@ -9,7 +9,7 @@ from audiohelix.motifs.methods.takes.shapes import DETAIL, STEPS, unit
 
 _WARP_STEPS = 4
 _STRETCH_COST = 0.05
-_LENGTH_COST = 0.15
+_LENGTH_COST = 0.1
 """For each factor of e between two takes' lengths."""
 _CELL = 256
 _CELLS_SEARCHED = 6

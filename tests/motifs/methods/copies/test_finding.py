@@ -162,7 +162,10 @@ def test_noise_has_no_motif(tmp_path, discover, wander):
 def test_tunes_that_differ_share_a_few_notes_at_most(tmp_path, discover):
     for number in range(6):
         write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 4), [(1.0, tune(number, 2.0))]))
-    assert not [motif for motif in discover().motifs if motif.duration > 0.4 or len(motif.sites) > 2]
+    for motif in discover().motifs:
+        assert motif.duration <= 0.4
+        if len(motif.sites) > 2:  # Among 120 notes, several have one pitch. Those are takes of a note.
+            assert (motif.kind, motif.duration) == ("take", pytest.approx(0.1, abs=0.02))
 
 
 def test_a_hum_is_no_motif_and_nor_is_the_cut_at_each_end_of_it(tmp_path, discover):

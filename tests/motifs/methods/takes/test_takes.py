@@ -137,13 +137,16 @@ def test_a_faint_bird_over_passing_traffic(tmp_path):
         assert min(site.low_hz for site in motif_of(run, each).sites) > 2000
 
 
-def test_words_come_whole_and_the_hiss_after_silence_is_no_motif(tmp_path):
+@pytest.mark.parametrize("hiss_seconds", [0.01, 1])
+def test_words_come_whole_and_the_hiss_after_silence_is_no_motif(tmp_path, hiss_seconds):
     random, words = np.random.default_rng(0), {"one": ("buzz", "arch"), "two": ("arch", "down", "buzz")}
     truth = {word: [] for word in words}
     for number in range(12):
         word, silence = list(words)[number % 2], random.uniform(0.5, 1)
         samples, marks = song(words[word], random, pauses=(0.01, 0.05))
-        samples = np.concatenate([np.zeros(round(silence * RATE)), samples, hiss(number, 1, level=0.002)])
+        samples = np.concatenate(
+            [np.zeros(round(silence * RATE)), samples, hiss(number, hiss_seconds, level=0.002)]
+        )
         write(tmp_path / f"sounds/{number}.wav", samples)
         truth[word].append((f"{number}.wav", silence + marks[0][1], silence + marks[-1][2]))
     run = audiohelix.discover(tmp_path / "sounds", tmp_path / "out")

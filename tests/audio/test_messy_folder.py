@@ -13,7 +13,6 @@ import soundfile
 
 from audiohelix.api.discover import discover
 from audiohelix.api.evaluate import evaluate
-from audiohelix.report import run_report
 from audiohelix.tables.write import write_table
 from tests.audio.forms import FORMS, RATE, cut_off, rewritten, save
 from tests.sounds import has_exactly, hiss, mixed, tune
@@ -110,7 +109,9 @@ def test_the_run_can_be_scored_under_those_names(messy, tmp_path):
 
 
 def test_the_same_sounds_give_the_same_motif_in_any_form(tmp_path, monkeypatch):
-    monkeypatch.setattr(run_report, "MOST_CLIPS", len(MIXED_FORMS))  # A clip of every form.
+    monkeypatch.setattr(
+        "audiohelix.report.samples.MOST_CLIPS", [(1, len(MIXED_FORMS))]
+    )  # A clip of every form.
     for number, form in enumerate(MIXED_FORMS):
         save(tmp_path / f"plain/{number:02}.wav", take(number))
         FORMS[form](tmp_path / f"mixed/{number:02}-{form}", take(number))

@@ -19,6 +19,8 @@ _CERTAIN = 14
 """In standard deviations of the correlation between two noises. Takes seldom pass 11."""
 _ALWAYS_ENOUGH = 0.6
 """The correlation that will do at one speed for a click, which is too short for certainty."""
+_PLAINLY_THE_SAME = 0.85
+"""Evening out a whistle raises the noise around it, so the plain waveforms may speak too."""
 
 _WINDOW = 512
 _FLOOR = 0.001
@@ -33,6 +35,8 @@ _SPEEDS_TRIED = 3
 class Waveform:
     spectrum: np.ndarray
     """Twice as fine as it need be, so that it can be stretched."""
+    plain: np.ndarray
+    """The same with its own tone colour."""
     shares: np.ndarray
     """Of its power, in each cell of time and frequency."""
 
@@ -48,21 +52,15 @@ class Waveform:
         levels = np.abs(cells)
         levels += _FLOOR * levels.max() + 1e-20
         # The hiss between two overtones is raised only halfway to them.
-        cells /= np.sqrt(levels) * np.sqrt(maximum_filter(levels, (3, 17)))
+        evening = 1 / (np.sqrt(levels) * np.sqrt(maximum_filter(levels, (3, 17))))
         hertz = np.arange(hop + 1) * analysis.rate / (2 * hop)
         bands = np.interp(hertz, analysis.frequencies, np.arange(analysis.bands)).round().astype(int)
         peaks = np.sqrt(maximum_filter(np.maximum(template - _LEAST_PEAK * template.max(), 0), (3, 5)))
         peaks = peaks[(np.arange(len(cells)) + 1) * hop // analysis.hop][:, bands]
         cells *= peaks * (hertz >= analysis.low)
-
-        pieces = scipy.fft.irfft(cells) * taper
-        sound = np.pad(pieces[:, :hop].ravel(), (0, hop)) + np.pad(pieces[:, hop:].ravel(), (hop, 0))
-        size = 2 * scipy.fft.next_fast_len(len(sound), real=True)
-        centred, power = (
-            np.roll(np.pad(sound, (0, size - len(sound))), -(len(sound) // 2)),
-            np.abs(cells) ** 2,
-        )
-        return cls(scipy.fft.rfft(centred), power / (power.sum() + 1e-20))
+        even = cells * evening
+        power = np.abs(even) ** 2
+        return cls(_spectrum(even, taper), _spectrum(cells, taper), power / (power.sum() + 1e-20))
 
     @cached_property
     def ripple(self) -> np.ndarray:
@@ -72,13 +70,25 @@ class Waveform:
         return scipy.fft.rfft(_between(levels - uniform_filter1d(levels, _RIPPLE_BINS), places))
 
 
+def _spectrum(cells: np.ndarray, taper: np.ndarray) -> np.ndarray:
+    pieces, hop = scipy.fft.irfft(cells) * taper, len(taper) // 2
+    sound = np.pad(pieces[:, :hop].ravel(), (0, hop)) + np.pad(pieces[:, hop:].ravel(), (hop, 0))
+    size = 2 * scipy.fft.next_fast_len(len(sound), real=True)
+    return scipy.fft.rfft(np.roll(np.pad(sound, (0, size - len(sound))), -(len(sound) // 2)))
+
+
 def keep_step(ours: Waveform, theirs: Waveform) -> bool:
     """Whether the two are correlated beyond doubt in each of their quarters. They have one length."""
     deviation = np.sqrt(np.vdot(ours.shares, theirs.shares))
     needed = max(np.tanh(_CERTAIN * deviation), 0.1)
-    if _poorest_correlation(ours, theirs, 1) >= min(needed, _ALWAYS_ENOUGH):
+    if _poorest_correlation(ours.spectrum, theirs.spectrum, 1) >= min(needed, _ALWAYS_ENOUGH):
         return True
-    return any(_poorest_correlation(ours, theirs, speed) >= needed for speed in _speeds(ours, theirs))
+    if _poorest_correlation(ours.plain, theirs.plain, 1) >= _PLAINLY_THE_SAME:
+        return True
+    return any(
+        _poorest_correlation(ours.spectrum, theirs.spectrum, speed) >= needed
+        for speed in _speeds(ours, theirs)
+    )
 
 
 def _speeds(ours: Waveform, theirs: Waveform) -> Iterator[float]:
@@ -91,10 +101,10 @@ def _speeds(ours: Waveform, theirs: Waveform) -> Iterator[float]:
         yield float(np.exp((reach - peak - (after - before) / (2 * (2 * here - before - after))) / top))
 
 
-def _poorest_correlation(ours: Waveform, theirs: Waveform, speed: float) -> float:
-    size = len(ours.spectrum) - 1
-    first = ours.spectrum[::2]
-    second = _between(theirs.spectrum, np.arange(0, size + 1, 2, dtype=np.float32) * np.float32(speed))
+def _poorest_correlation(ours: np.ndarray, theirs: np.ndarray, speed: float) -> float:
+    size = len(ours) - 1
+    first = ours[::2]
+    second = _between(theirs, np.arange(0, size + 1, 2, dtype=np.float32) * np.float32(speed))
     correlation = scipy.fft.ifft(first * second.conj(), size)
     lag = int(np.abs(correlation).argmax())
     if not correlation[lag]:

@@ -7,13 +7,18 @@ from audiohelix.motifs.methods.takes.similarity import Sounds, distances
 
 FEWEST_TAKES = 4
 
-_LEAST_EDGE_DB = 6.0
+_FAINTEST_EDGE_DB, _LEAST_EDGE_DB = 4.5, 8.0
 _JUDGED = 16
 _DECOY_BANDS = 3
 _DIMENSIONS = 8
 """Halving a distance is taken to make it 2 to this power times as rare."""
 _PRICE = 0.7
 _MOST_SIGNIFICANCE = 100.0
+
+
+def may_be_sound(places: np.ndarray) -> np.ndarray:
+    """Takes with hardly any edge are left out beforehand, or they would drag a small group down."""
+    return places["edge"] >= _FAINTEST_EDGE_DB
 
 
 def stands_out(takes: np.ndarray) -> bool:

@@ -50,9 +50,10 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Takes":
     random, found = np.random.default_rng(settings.seed), []
     with stage("Finding takes"):
         for _ in range(_ROUNDS):
+            clear = left[evidence.may_be_sound(places[left])]
             # The clearer a take, the likelier it is drawn, so that a rare call is not lost among ticks.
-            order = np.argsort(random.exponential(size=len(left)) / np.sqrt(places["weight"][left]))
-            sample = np.sort(left[order[:_SAMPLE]])
+            order = np.argsort(random.exponential(size=len(clear)) / np.sqrt(places["weight"][clear]))
+            sample = np.sort(clear[order[:_SAMPLE]])
             (sounds,) = runner.map(partial(_sounds_among, library), [sample], "Grouping takes")
             labels, similarities = assign(library, left, [known for known, _ in sounds], runner)
             order = np.lexsort((-similarities, labels))
@@ -61,7 +62,7 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Takes":
                 Found(*sound, left[part], similarities[part])
                 for sound, part in zip(sounds, parts, strict=True)
             ]
-            if len(sample) == len(left) or not sounds:
+            if len(sample) == len(clear) or not sounds:
                 break
             left = np.setdiff1d(left[labels == NONE], sample)
     fewest = max(settings.min_sites, evidence.FEWEST_TAKES)

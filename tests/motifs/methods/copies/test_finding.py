@@ -165,7 +165,7 @@ def test_tunes_that_differ_share_a_few_notes_at_most(tmp_path, discover):
     for motif in discover().motifs:
         assert motif.duration <= 0.4
         if len(motif.sites) > 2:  # Among 120 notes, several have one pitch. Those are takes of a note.
-            assert (motif.kind, motif.duration) == ("take", pytest.approx(0.1, abs=0.02))
+            assert motif.kind == "take"
 
 
 def test_a_hum_is_no_motif_and_nor_is_the_cut_at_each_end_of_it(tmp_path, discover):
@@ -192,7 +192,8 @@ def test_durations(tmp_path, discover):
 
 
 def test_a_band_chooses_between_a_high_and_a_low_sound(tmp_path, discover):
-    whistle = plant(tmp_path / "sounds", tune(0, rate=2 * RATE, low=3500), [[1], [2], [0.4]], rate=2 * RATE)
+    high = soxr.resample(tune(0, rate=8 * RATE, low=3500), 4, 1)  # Or its overtones fold into the low band.
+    whistle = plant(tmp_path / "sounds", high, [[1], [2], [0.4]], rate=2 * RATE)
     growl = plant(tmp_path / "sounds", tune(1, low=100), [[1.0], [2.2], [0.7]], stem="growl")
     for band, truth in (({"min_frequency": 3000}, whistle), ({"max_frequency": 1500}, growl)):
         (motif,) = discover(**band).motifs

@@ -22,10 +22,9 @@ import soundfile
 from numpy.lib.stride_tricks import sliding_window_view
 
 from audiohelix import load_run
-from audiohelix.suite import recipe
 from benchmarks.dispatch import cluster_at
 from benchmarks.long_audio import DECIBELS, Planted, planted_f, write_hours
-from benchmarks.timing import print_table
+from benchmarks.timing import no_cached_audio, print_table
 from benchmarks.usage import Usage, watch
 
 ESTIMATE_HOURS, ESTIMATE_CORES = 1000, 100
@@ -65,12 +64,9 @@ def options_for(runner: str) -> Iterator[list[str]]:
 
 
 def try_runner(runner: str, audio: Path, hours: int, truth: Sequence[Planted], floor: float) -> Trial:
-    binaries = recipe.install()
-    with tempfile.TemporaryDirectory() as scratch, options_for(runner) as options:
-        cache, output = Path(scratch, "cache"), Path(scratch, "out")
-        cache.mkdir()
-        (cache / binaries.name).symlink_to(binaries)
-        usage = watch(["discover", audio, "-o", output, *options], {"AUDIOHELIX_CACHE": str(cache)})
+    with tempfile.TemporaryDirectory() as scratch, options_for(runner) as options, no_cached_audio() as cache:
+        output = Path(scratch, "out")
+        usage = watch(["discover", audio, "-o", output, *options], cache)
         f = planted_f(truth, load_run(output).motifs)
         return Trial(runner, hours, floor, usage, f, (output / "sites.csv").read_bytes())
 

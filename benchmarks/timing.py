@@ -5,8 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+
+from audiohelix.common.storage import cache_folder
+from audiohelix.suite import recipe
 
 AUDIOHELIX = (sys.executable, "-m", "audiohelix")
 
@@ -16,6 +21,17 @@ class Timing:
     seconds: float
     peak_gb: float
     stdout: str
+
+
+@contextmanager
+def no_cached_audio() -> Iterator[dict[str, str]]:
+    """The environment for a cache that has the binaries and compiled code, and has seen no audio."""
+    recipe.install()
+    with tempfile.TemporaryDirectory() as cache:
+        for entry in cache_folder().iterdir():
+            if entry.name not in ("features", "digests"):
+                Path(cache, entry.name).symlink_to(entry)
+        yield {"AUDIOHELIX_CACHE": cache}
 
 
 def time_command(words: Sequence[object], environment: Mapping[str, str] | None = None) -> Timing:

@@ -54,6 +54,8 @@ def _without_padding(smooth: np.ndarray) -> np.ndarray:
     """Digital silence says nothing of the noise, unless all that is left is the sound itself."""
     totals = smooth.sum(axis=1)
     heard = totals > _PADDING * totals.max()
+    if heard.all():
+        return smooth
     return smooth[heard] if np.quantile(totals[heard], _QUIET_SHARE) < _UNDER_SOUND * totals.max() else smooth
 
 

@@ -4,12 +4,12 @@ What stands above the noise falls into islands. An island is parted where its le
 sound together, such as the harmonics of one note, are one take.
 """
 
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from audiohelix.common.compiling import compiled
 from audiohelix.motifs.methods.takes.background import Scene
 
 LONGEST = 1000
@@ -76,7 +76,8 @@ def _parts(
     owners: np.ndarray, frames: np.ndarray, ratios: np.ndarray, weights: np.ndarray, words: bool
 ) -> list[Cut]:
     """All islands' levels are laid end to end, with a silent frame before and after each."""
-    names, owners = np.unique(owners, return_inverse=True)
+    present = np.bincount(owners) > 0
+    names, owners = np.flatnonzero(present), (np.cumsum(present) - 1)[owners]
     firsts, lasts = np.full(len(names), frames.max()), np.zeros(len(names), frames.dtype)
     np.minimum.at(firsts, owners, frames)
     np.maximum.at(lasts, owners, frames)
@@ -85,50 +86,43 @@ def _parts(
     levels = 10 * np.log10(1 + np.bincount(places, ratios, offsets[-1]))
     running = np.cumsum(np.bincount(places + 1, weights, offsets[-1] + 1))
 
-    parts = []
-    for island, shift, begin, stop in zip(
-        names.tolist(),
-        (firsts - offsets[:-1]).tolist(),
-        offsets[:-1].tolist(),
-        (offsets[1:] - 1).tolist(),
-        strict=True,
-    ):
-        for start, end, height in _between_dips(levels[begin:stop].tolist(), words):
-            start, end = start + begin, end + begin
-            parts.append(
-                Cut(start + shift, end + shift, height, running[end] - running[start], frozenset([island]))
-            )
-    return parts
+    hills = np.full((len(levels), 3), -1)
+    tail = (_WORD_TAIL_DB, np.inf) if words else (_TAIL_DB, _TAIL_SHARE)
+    compiled(_find_hills, "void(f8[::1], i8[::1], f8, f8, i8[:,::1])")(levels, offsets, *tail, hills)
+    peaks = np.flatnonzero(hills[:, 0] >= 0)
+    islands, starts, ends = hills[peaks].T
+    shifts = (firsts - offsets[:-1])[islands]
+    columns = (starts + shifts, ends + shifts, levels[peaks], running[ends] - running[starts], names[islands])
+    rows = zip(*(each.tolist() for each in columns), strict=True)
+    return [Cut(start, end, height, weight, frozenset([name])) for start, end, height, weight, name in rows]
 
 
-def _between_dips(levels: list[float], words: bool) -> list[tuple[int, int, float]]:
-    """The start, end and height of each hill, without its faint foot."""
-    edges, top, bottom, lowest = [0], levels[0], levels[0], 0
-    for at, level in enumerate(levels):
-        if min(top, level) - bottom >= _DIP_DB:
-            edges.append(lowest)
-            top = bottom = level
-        elif level > top:
-            top = bottom = level
-        elif level < bottom:
-            bottom, lowest = level, at
-    hills = []
-    for start, end in zip(edges, [*edges[1:], len(levels)], strict=True):
-        height = max(levels[start:end])
-        foot = height - (_WORD_TAIL_DB if words else min(_TAIL_DB, _TAIL_SHARE * height))
-        peak = levels.index(height, start, end)
-        start, end = (
-            peak - _reach(levels[start:peak][::-1], foot),
-            peak + 1 + _reach(levels[peak + 1 : end], foot),
-        )
-        hills.append((start, end, height))
-    return hills
-
-
-def _reach(levels: list[float], foot: float) -> int:
-    """How many of these frames lie above the foot on the whole. One spike in an echo does not count."""
-    sums = [0.0, *accumulate(level - foot for level in levels)]
-    return sums.index(max(sums))
+def _find_hills(
+    levels: np.ndarray, offsets: np.ndarray, tail_db: float, tail_share: float, hills: np.ndarray
+) -> None:
+    """Part each island at its dips. At the peak of each hill, note its island, its start and its end."""
+    for island in range(len(offsets) - 1):
+        start, stop = offsets[island], offsets[island + 1] - 1
+        while start < stop:
+            peak, lowest, end = start, start, stop
+            for at in range(start, stop):
+                if min(levels[peak], levels[at]) - levels[lowest] >= _DIP_DB:
+                    end = lowest
+                    break
+                if levels[at] > levels[peak]:
+                    peak = lowest = at
+                elif levels[at] < levels[lowest]:
+                    lowest = at
+            # A hill reaches as far as it lies above its foot on the whole. An echo's spike is too little.
+            foot = levels[peak] - min(tail_db, tail_share * levels[peak])
+            for side, step, limit in ((1, -1, start - 1), (2, 1, end)):
+                total, best, last = 0.0, 0.0, peak
+                for at in range(peak + step, limit, step):
+                    total += levels[at] - foot
+                    if total > best:
+                        best, last = total, at
+                hills[peak, side] = last + (step > 0)
+            hills[peak, 0], start = island, end
 
 
 def _together(parts: list[Cut], frame_count: int) -> list[Cut]:

@@ -43,7 +43,7 @@ def _listened(run: "Run") -> str:
     low, high = (
         f"{hz / 1000:.3g} kHz" if hz >= 1000 else f"{hz:.0f} Hz" for hz in (heard.low_hz, heard.high_hz)
     )
-    units = f", for {heard.features}" if heard.features in ("syllables", "words") else ""
+    units = {"syllables": ", for syllables", "words": ", for whole calls or words"}.get(heard.features, "")
     return f"Listened from {low} to {high} in frames of {1000 * heard.frame_seconds:.2g} ms{units}."
 
 

@@ -36,8 +36,9 @@ def one_list(
 
     order = [motif for motif in chain.from_iterable(zip_longest(repeats, takes)) if motif]
     # A few takes that happen to be one recording, or a pair of syllables, come after the sound itself.
+    listed = {motif: at for at, motif in enumerate(order[:count])}
     after = {
-        motif: max((order.index(each) for each in _wider(motif, places)), default=-1) for motif in repeats
+        motif: max((listed.get(each, -1) for each in _wider(motif, places)), default=-1) for motif in repeats
     }
     turns = {motif: max(at, after.get(motif, -1) + 0.5) for at, motif in enumerate(order)}
     order = sorted(order, key=turns.__getitem__)[:count]

@@ -1,6 +1,6 @@
 """What reading costs, as a ratio to libsndfile's own decoding of the same file.
 
-python benchmarks/reading.py night.wav song.ogg talk.opus
+python -m benchmarks.reading night.wav song.ogg talk.opus
 """
 
 import argparse

@@ -107,7 +107,7 @@ def _retells(motif: Motif, takes: _Places) -> bool:
 
 
 def _wider(motif: Motif, takes: _Places) -> list[Motif]:
-    """The motifs of takes that have about the same places as this one, and many more."""
+    """The motifs of takes with about the same places as this one. A copy yields only to far larger ones."""
     same = {each for site in _some(motif) for each, *shares in takes.at(site) if min(shares) >= 0.5}
     return [
         each for each in same if len(each.sites) >= _OUTNUMBERS * len(motif.sites) or motif.kind == "take"

@@ -117,7 +117,8 @@ def _to_steps(frames: int) -> np.ndarray:
 
 def _bands(sound: np.ndarray, noise: np.ndarray, analysis: Analysis) -> tuple[np.ndarray, np.ndarray]:
     """Where each take is strong, and also stands clear: a flutter of loud rumble is strong too."""
-    spectra, ratios = sound.max(axis=1), sound.max(axis=1) / noise[:, 0]
+    spectra = sound.max(axis=1)
+    ratios = spectra / noise[:, 0]
     spectra = spectra * (ratios >= np.sqrt(ratios.max(axis=1, keepdims=True) + 1) - 1)
     heard = spectra >= spectra.max(axis=1, keepdims=True) / 10 ** (_BAND_DB / 10)
     centres = analysis.frequencies

@@ -16,7 +16,7 @@ from .api.tap import TapResult as TapResult
 from .api.tap import build_tap_index as build_tap_index
 from .api.tap import load_tap_index as load_tap_index
 from .api.textures import find_textures as find_textures
-from .audio.files import SkippedFile as SkippedFile
+from .audio.finding.files import SkippedFile as SkippedFile
 from .common.errors import AudioHelixError as AudioHelixError
 from .common.errors import InputError as InputError
 from .common.errors import ToolError as ToolError

@@ -25,7 +25,7 @@ import numpy as np
 import soundfile
 from sklearn.decomposition import PCA
 
-from audiohelix.audio.files import find_audio
+from audiohelix.audio.finding.files import find_audio
 from audiohelix.common.output import claim_output
 from audiohelix.labels.score import score_onsets
 from audiohelix.motifs.event_settings import EventSettings

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import soundfile
 
-from audiohelix.audio.reader import probe, read_excerpts, stream_mono
+from audiohelix.audio.decoding.reader import probe, read_excerpts, stream_mono
 
 REPEATS = 3
 

@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_info
 for module in pkgutil.walk_packages(audiohelix.__path__, "audiohelix."):
     if not module.name.endswith("__main__"):
         importlib.import_module(module.name)
-from audiohelix.audio.features import _librosa_mfcc
+from audiohelix.audio.features.spectrogram import _librosa_mfcc
 from audiohelix.sequencing.dictionary import Coding, learn_dictionary
 
 mfcc = _librosa_mfcc()  # Under the lock that keeps two processes from compiling librosa at once.

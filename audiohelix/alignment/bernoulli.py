@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
-from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.decoding.reader import stream_mono
 from audiohelix.audio.source import Source
 
 RATE = 8000

@@ -8,7 +8,7 @@ import soxr
 
 from audiohelix.alignment.results import AlignedFile, AlignedPiece
 from audiohelix.audio.clips import write_blocks
-from audiohelix.audio.reader import probe, stream_native
+from audiohelix.audio.decoding.reader import probe, stream_native
 
 _HARMLESS_DRIFT = 0.001
 """A file that drifts by fewer seconds than this keeps its samples as they are."""

@@ -11,8 +11,8 @@ from audiohelix.alignment import bernoulli, matching, sampler
 from audiohelix.alignment.clocks import OTHER_SPEED, arrange
 from audiohelix.alignment.results import AlignedFile, Alignment, Link, Pair
 from audiohelix.alignment.traces import read_trace
+from audiohelix.audio.decoding.reader import probe
 from audiohelix.audio.problems import printable, warn_anew
-from audiohelix.audio.reader import probe
 from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores

@@ -15,7 +15,7 @@ import soxr
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.decoding.reader import stream_mono
 from audiohelix.audio.source import Source
 
 RATE = 8000

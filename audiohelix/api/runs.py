@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
-from audiohelix.audio.files import AudioFile, SkippedFile, find_audio
+from audiohelix.audio.finding.files import AudioFile, SkippedFile, find_audio
 from audiohelix.common.output import Output, claim_output
 from audiohelix.common.version import __version__
 from audiohelix.motifs.steps.sites import Outcome

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.problems import printable
 from audiohelix.audio.source import check_channel
 from audiohelix.common.errors import InputError

@@ -10,8 +10,8 @@ from typing import Literal
 
 import numpy as np
 
+from audiohelix.audio.decoding.reader import probe
 from audiohelix.audio.problems import printable, warn_anew
-from audiohelix.audio.reader import probe
 from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import claim_output

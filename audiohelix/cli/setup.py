@@ -29,7 +29,7 @@ def command(in_docker: bool, force: bool, archive: Path | None) -> None:
     if archive:
         sources.verify_archive(archive)
     if in_docker:
-        from audiohelix.runners import engine, image
+        from audiohelix.runners.docker import engine, image
 
         client = engine.connect()
         if force or not image.has_image(client):

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path, PurePath
 
-from audiohelix.audio.walk import SOUND_SUFFIXES
+from audiohelix.audio.finding.walk import SOUND_SUFFIXES
 from audiohelix.common.errors import InputError
 from audiohelix.labels.marks import NO_FILE, Mark
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import scipy.fft
 
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Preset, Settings
 from audiohelix.sequencing.coding import Coding, DictionaryKind

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from audiohelix.audio.files import AudioFile, SkippedFile
+from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.examples.band import deciding_the_band

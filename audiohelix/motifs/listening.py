@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from audiohelix.audio.files import AudioFile
+from audiohelix.audio.decoding.reader import probe, read_excerpts
+from audiohelix.audio.finding.files import AudioFile
 from audiohelix.audio.problems import UnreadableAudio, collect_notices
-from audiohelix.audio.reader import probe, read_excerpts
 
 _FILES_PROBED, _EXCERPTS, _SECONDS = 200, 24, 2.0
 _WINDOW, _POOLED = 256, 4

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from audiohelix.audio.files import AudioFile, SkippedFile
+from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.base import Method, Plan

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from audiohelix.audio.files import AudioFile, SkippedFile
+from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.copies.bands import site_bands

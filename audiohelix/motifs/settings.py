@@ -7,7 +7,7 @@ from typing import Literal
 
 import scipy.fft
 
-from audiohelix.audio.features import NOMINAL_RATE, Analysis
+from audiohelix.audio.features.spectrogram import NOMINAL_RATE, Analysis
 from audiohelix.common.errors import InputError
 from audiohelix.sequencing.dictionary import Coding, DictionaryKind
 

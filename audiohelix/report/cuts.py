@@ -9,8 +9,8 @@ import numpy as np
 import soxr
 
 from audiohelix.audio.clips import clip_bytes
-from audiohelix.audio.mixing import mix_to_mono
-from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.decoding.mixing import mix_to_mono
+from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.source import Source
 from audiohelix.report.framing import Framing
 from audiohelix.report.spectrogram import coloured, shade_spectrogram

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from audiohelix.audio.reader import probe
+from audiohelix.audio.decoding.reader import probe
 from audiohelix.audio.source import Source, as_source
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import map_on_cores

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from audiohelix.audio.clips import write_clip
-from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.source import Source
 from audiohelix.report.colours import rank_colour
 from audiohelix.report.drawing import time_ticks

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
-from audiohelix.audio.reader import probe
+from audiohelix.audio.decoding.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.run.results import Recording, Run
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.run.results import Alphabet, Hearing, Kind
 from audiohelix.sequencing.dictionary import Dictionary
 

@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 from audiohelix.audio.clips import write_clip
+from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.problems import UnreadableAudio
-from audiohelix.audio.reader import read_excerpts
 from audiohelix.audio.source import Source
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.source import Source
 from audiohelix.run import notebook
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from audiohelix.audio.features import Analysis
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import settle_output
 from audiohelix.run.model import Model, Pattern, Reading

@@ -15,14 +15,14 @@ import numpy as np
 from audiohelix.common.errors import InputError
 from audiohelix.common.shared import SharedArray, SharedFile
 from audiohelix.common.threads import one_thread
-from audiohelix.runners.attempts import chosen_time_limit
-from audiohelix.runners.cores import Cores
+from audiohelix.runners.jobs.attempts import chosen_time_limit
+from audiohelix.runners.jobs.store import JobStore, job_key
+from audiohelix.runners.local.cores import Cores
 from audiohelix.runners.ordering import in_order
-from audiohelix.runners.packing import unpack
-from audiohelix.runners.relay import Relay, Warnings
-from audiohelix.runners.store import JobStore, job_key
-from audiohelix.runners.tasks import Sealed, Task, seal
-from audiohelix.runners.workspace import Workspace
+from audiohelix.runners.tasks.packing import unpack
+from audiohelix.runners.tasks.relay import Relay, Warnings
+from audiohelix.runners.tasks.task import Sealed, Task, seal
+from audiohelix.runners.tasks.workspace import Workspace
 from audiohelix.suite.binaries import Toolset
 from audiohelix.suite.jobs import Job, JobResult
 

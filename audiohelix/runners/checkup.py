@@ -5,10 +5,10 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 
 from audiohelix.common.errors import ToolError
-from audiohelix.runners import engine, image
 from audiohelix.runners.base import Backend
-from audiohelix.runners.container import DockerBackend
-from audiohelix.runners.local import LocalBackend
+from audiohelix.runners.docker import engine, image
+from audiohelix.runners.docker.container import DockerBackend
+from audiohelix.runners.local.backend import LocalBackend
 from audiohelix.suite import binaries, recipe
 from audiohelix.suite.trial import try_binaries
 

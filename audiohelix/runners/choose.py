@@ -10,8 +10,8 @@ from pathlib import Path
 
 from audiohelix.common.errors import InputError, ToolError
 from audiohelix.runners.base import Backend, Runner
-from audiohelix.runners.local import LocalBackend
-from audiohelix.runners.store import JobStore
+from audiohelix.runners.jobs.store import JobStore
+from audiohelix.runners.local.backend import LocalBackend
 from audiohelix.suite.binaries import missing_binaries
 
 logger = logging.getLogger(__name__)
@@ -40,11 +40,11 @@ def open_runner(name: str | None, scheduler: str | None, store: Path) -> Iterato
 
 def _open_backend(name: str, scheduler: str | None, cleanup: ExitStack) -> Backend:
     if name == "docker":
-        from audiohelix.runners.container import DockerBackend
+        from audiohelix.runners.docker.container import DockerBackend
 
         return DockerBackend()
     if name == "dask":
-        from audiohelix.runners.cluster import DaskBackend
+        from audiohelix.runners.dask.cluster import DaskBackend
 
         return cleanup.enter_context(closing(DaskBackend(scheduler)))
     return LocalBackend()
@@ -66,7 +66,7 @@ def _prepare_default() -> str:
         except ToolError as error:
             failure = error
 
-    from audiohelix.runners import engine
+    from audiohelix.runners.docker import engine
 
     try:
         engine.connect().close()

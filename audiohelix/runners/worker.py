@@ -7,7 +7,7 @@ from functools import cache
 
 from audiohelix.common.errors import ToolError
 from audiohelix.common.version import __version__
-from audiohelix.runners.local import LocalBackend
+from audiohelix.runners.local.backend import LocalBackend
 from audiohelix.suite.binaries import Toolset, describe, require_binaries
 from audiohelix.suite.jobs import Job, JobResult
 

@@ -4,7 +4,7 @@ import logging
 import os
 from pathlib import Path
 
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.problems import printable, system_reason
 from audiohelix.common.errors import InputError
 from audiohelix.common.progress import stage

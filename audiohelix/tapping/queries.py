@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from audiohelix.audio.headers import starts_like_audio
+from audiohelix.audio.decoding.reader import stream_mono
+from audiohelix.audio.metadata.headers import starts_like_audio
 from audiohelix.audio.problems import printable, system_reason
-from audiohelix.audio.reader import stream_mono
 from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.tables.lists import read_numbers

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.problems import printable, system_reason, unusable_reason
 from audiohelix.common.errors import InputError
 from audiohelix.common.storage import atomic_file

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import correlate1d, maximum_filter1d
 
-from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.decoding.reader import stream_mono
 from audiohelix.audio.source import Source
 
 RATE = 16_000

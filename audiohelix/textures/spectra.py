@@ -8,8 +8,8 @@ import numpy as np
 from scipy.fft import dct
 from scipy.ndimage import uniform_filter1d
 
-from audiohelix.audio.features import SILENCE_DB, Analysis, log_mel
-from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.decoding.reader import stream_mono
+from audiohelix.audio.features.spectrogram import SILENCE_DB, Analysis, log_mel
 from audiohelix.audio.source import Source
 from audiohelix.common.progress import stage
 from audiohelix.textures.labelling import runs

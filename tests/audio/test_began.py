@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from audiohelix import InputError
-from audiohelix.audio.began import began, parse_timezone, time_after
+from audiohelix.audio.metadata.began import began, parse_timezone, time_after
 from tests.audio.forms import rewritten, save, with_chunk, with_guano
 
 SILENCE = np.zeros(101)

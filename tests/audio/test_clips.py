@@ -4,7 +4,7 @@ import soundfile
 
 from audiohelix.audio import clips
 from audiohelix.audio.clips import write_blocks, write_clip
-from audiohelix.audio.reader import stream_native
+from audiohelix.audio.decoding.reader import stream_native
 
 NOISE = np.random.default_rng(0).uniform(-1, 1, (1000, 3)).astype(np.float32)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from audiohelix.audio.reader import probe, read_excerpts, read_mono
+from audiohelix.audio.decoding.reader import probe, read_excerpts, read_mono
 from tests.audio.forms import save, sweeps, with_guano
 
 SAMPLES = sweeps(1.0)  # 48,000 of them.

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from audiohelix.audio.files import SkippedFile, find_audio
+from audiohelix.audio.finding.files import SkippedFile, find_audio
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import claim_output
 from tests.audio.forms import save, sweeps

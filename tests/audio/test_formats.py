@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from audiohelix.audio.files import find_audio
-from audiohelix.audio.reader import UnreadableAudio, probe, read_excerpts, read_mono
-from audiohelix.audio.wrapping import find_body
+from audiohelix.audio.decoding.reader import UnreadableAudio, probe, read_excerpts, read_mono
+from audiohelix.audio.finding.files import find_audio
+from audiohelix.audio.metadata.wrapping import find_body
 from tests.audio.forms import FORMS, RATE, encode, rewritten, save, sweeps
 
 SOUND = sweeps(1.0)

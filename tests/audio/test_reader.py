@@ -10,7 +10,7 @@ import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from audiohelix.audio.reader import (
+from audiohelix.audio.decoding.reader import (
     UnreadableAudio,
     probe,
     read_excerpts,
@@ -232,7 +232,7 @@ def test_a_long_file_is_never_held_whole(tmp_path, name):
 
 def test_common_files_do_not_pay_for_importing_ffmpeg(forms):
     script = (
-        "import sys, pathlib; from audiohelix.audio.reader import read_mono;"
+        "import sys, pathlib; from audiohelix.audio.decoding.reader import read_mono;"
         "[read_mono(pathlib.Path(name), 8000) for name in sys.argv[1:]]; sys.exit('av' in sys.modules)"
     )
     paths = [forms[name] for name in ("metadata.wav", "a.flac", "a.ogg")]

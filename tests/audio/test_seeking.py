@@ -4,8 +4,8 @@ import av
 import numpy as np
 import pytest
 
-from audiohelix.audio.decoders.ffmpeg import FfmpegDecoder
-from audiohelix.audio.reader import probe, read_excerpts, stream_mono, stream_native
+from audiohelix.audio.decoding.decoders.ffmpeg import FfmpegDecoder
+from audiohelix.audio.decoding.reader import probe, read_excerpts, stream_mono, stream_native
 from tests.audio.forms import cut_off, encode, rewritten, save, sweeps, with_tracks
 
 RATE = 24000

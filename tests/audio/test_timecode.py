@@ -3,7 +3,7 @@ import pytest
 import soundfile
 from scipy.signal import butter, lfilter
 
-from audiohelix.audio.reader import read_excerpts, read_mono, stream_native
+from audiohelix.audio.decoding.reader import read_excerpts, read_mono, stream_native
 from audiohelix.audio.source import Source
 from tests.audio.forms import RATE, encode, save, sweeps, timecode, with_tracks
 

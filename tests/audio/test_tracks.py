@@ -3,7 +3,7 @@ import pytest
 import soxr
 
 from audiohelix import InputError
-from audiohelix.audio.reader import UnreadableAudio, probe, read_excerpts, read_mono, stream_native
+from audiohelix.audio.decoding.reader import UnreadableAudio, probe, read_excerpts, read_mono, stream_native
 from audiohelix.audio.source import Source
 from tests.audio.forms import RATE, save, sweeps, with_tracks
 

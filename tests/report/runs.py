@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from audiohelix.audio.began import time_after
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
+from audiohelix.audio.metadata.began import time_after
 from audiohelix.common.output import claim_output
 from audiohelix.report.run_report import write_report
 from audiohelix.run.model import Model

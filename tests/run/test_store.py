@@ -13,7 +13,7 @@ import pytest
 import soundfile
 
 import audiohelix
-from audiohelix.audio import feature_cache, pieces
+from audiohelix.audio.cache import feature_cache, pieces
 from tests.sounds import RATE, has_exactly, hiss, mixed, tune, write
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures/run-v1"

@@ -15,7 +15,7 @@ from tests.suite.fixtures import archive, bare_machine, empty_index, run  # noqa
 def patience(monkeypatch):
     """A busy machine must not pass for a missing cluster. Tests of a missing one shorten the wait."""
     for limit in ("connection.CONNECT", "cluster.WAIT", "cluster.ANSWER"):
-        monkeypatch.setattr(f"audiohelix.runners.{limit}_SECONDS", PATIENCE)
+        monkeypatch.setattr(f"audiohelix.runners.dask.{limit}_SECONDS", PATIENCE)
 
 
 @pytest.fixture
@@ -34,8 +34,8 @@ def engine(monkeypatch):
         pytest.skip("no Docker engine for the tests: set AUDIOHELIX_TEST_DOCKER_HOST to the address of one")
     monkeypatch.setenv("DOCKER_HOST", host)
 
-    from audiohelix.runners import image
-    from audiohelix.runners.engine import connect
+    from audiohelix.runners.docker import image
+    from audiohelix.runners.docker.engine import connect
 
     with closing(connect()) as client:
         if not image.has_image(client):

@@ -15,7 +15,8 @@ PATIENCE = 180
 ENDLESS_RUN = f"""
 import sys
 from pathlib import Path
-from audiohelix.runners import cluster, connection
+from audiohelix.runners.dask import cluster
+from audiohelix.runners.dask import connection
 from audiohelix.runners.choose import open_runner
 from tests.suite.letters import endless_job
 

@@ -14,7 +14,7 @@ from audiohelix import discover
 from audiohelix.common.errors import InputError, ToolError
 from audiohelix.common.shared import SharedFile
 from audiohelix.runners.choose import open_runner
-from audiohelix.runners.connection import connect
+from audiohelix.runners.dask.connection import connect
 from tests.runners import functions
 from tests.runners.clusters import NO_AUDIOHELIX, blind_to, make_keys
 from tests.runners.processes import PATIENCE, all_gone, endless_run, memes_under, stored_jobs, wait_for
@@ -28,7 +28,7 @@ def run_on(address, store, jobs):
 
 @pytest.mark.parametrize("blind", [False, True], ids=["shared disk", "no shared disk"])
 def test_gives_the_sites_of_a_local_run(cluster, library, unbroken_sites, tmp_path, monkeypatch, blind):
-    monkeypatch.setattr("audiohelix.audio.feature_cache.cache_folder", lambda: tmp_path / "cache")
+    monkeypatch.setattr("audiohelix.audio.cache.feature_cache.cache_folder", lambda: tmp_path / "cache")
     cluster.add_worker(blind_to(library, tmp_path / "cache", tmp_path / "out") if blind else "")
     discover(library, tmp_path / "out", scheduler=cluster.address)
     assert (tmp_path / "out/sites.csv").read_bytes() == unbroken_sites
@@ -75,7 +75,7 @@ def test_a_worker_gets_the_commands_file_in_place_of_its_own_of_that_name(cluste
 def test_a_cluster_without_workers_is_waited_for_at_the_start_and_later(
     cluster, tmp_path, monkeypatch, caplog
 ):
-    monkeypatch.setattr("audiohelix.runners.cluster.QUIET_SECONDS", 0)
+    monkeypatch.setattr("audiohelix.runners.dask.cluster.QUIET_SECONDS", 0)
     with ThreadPoolExecutor() as pool, ExitStack() as cleanup:
         opening = pool.submit(cleanup.enter_context, open_runner("dask", cluster.address, tmp_path))
         wait_for(lambda: "Waiting up to" in caplog.text)
@@ -150,7 +150,7 @@ def test_an_interrupted_client_leaves_no_meme_on_the_worker(cluster, tmp_path):
         ("import os; os.environ.update(AUDIOHELIX_CACHE=os.devnull, PATH='')", "missing: meme"),
         (NO_AUDIOHELIX, "Install AudioHelix"),
         (
-            "import audiohelix.runners.tasks as t; t.code_digest = lambda: 'older'",
+            "import audiohelix.runners.tasks.task as t; t.code_digest = lambda: 'older'",
             "copy of AudioHelix differs",
         ),
     ],
@@ -176,7 +176,7 @@ def test_no_tls_no_keys_other_keys_and_no_scheduler_each_get_their_message(clust
     with pytest.raises(ToolError, match="other keys"):
         run_on(cluster.address, tmp_path, [])
 
-    monkeypatch.setattr("audiohelix.runners.connection.CONNECT_SECONDS", 3)
+    monkeypatch.setattr("audiohelix.runners.dask.connection.CONNECT_SECONDS", 3)
     with pytest.raises(ToolError, match="tls:// or tcp://"):
         run_on(cluster.address.replace("tls:", "tcp:"), tmp_path, [])
     with pytest.raises(ToolError, match=r"No scheduler answers.*docker compose up meme-worker"):

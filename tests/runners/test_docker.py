@@ -17,8 +17,8 @@ from docker.errors import APIError
 from audiohelix import discover
 from audiohelix.common.errors import ToolError
 from audiohelix.runners.choose import open_runner
-from audiohelix.runners.container import LABEL
-from audiohelix.runners.image import IMAGE
+from audiohelix.runners.docker.container import LABEL
+from audiohelix.runners.docker.image import IMAGE
 from tests.runners.processes import PATIENCE, REPOSITORY, endless_run, wait_for
 from tests.suite.letters import endless_job, noise, quick_job, slow_job
 

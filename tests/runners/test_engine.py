@@ -11,9 +11,9 @@ from docker.context import ContextAPI
 
 from audiohelix.cli.main import main
 from audiohelix.common.errors import ToolError
-from audiohelix.runners import image
 from audiohelix.runners.choose import open_runner
-from audiohelix.runners.engine import address, connect
+from audiohelix.runners.docker import image
+from audiohelix.runners.docker.engine import address, connect
 from tests.suite.fixtures import free_port
 
 

@@ -5,7 +5,7 @@ import weakref
 
 import numpy as np
 
-from audiohelix.runners.packing import pack, unpack
+from audiohelix.runners.tasks.packing import pack, unpack
 
 
 def test_a_results_bytes_are_freed_without_the_collector():

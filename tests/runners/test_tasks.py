@@ -16,7 +16,7 @@ from hypothesis.extra import numpy as arrays
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.hits import make_hits
 from audiohelix.runners.choose import open_runner
-from audiohelix.runners.packing import pack, unpack
+from audiohelix.runners.tasks.packing import pack, unpack
 from tests.runners import functions
 from tests.runners.functions import Span, calls, logged
 from tests.runners.processes import all_gone, python, wait_for
@@ -25,7 +25,7 @@ SCRIPT = """
 import sys
 from functools import partial
 from pathlib import Path
-from audiohelix.runners import cores
+from audiohelix.runners.local import cores
 from audiohelix.runners.choose import open_runner
 from tests.runners.functions import logged
 
@@ -39,15 +39,15 @@ with open_runner("local", None, folder / "state") as runner:
 
 @pytest.fixture
 def processes(monkeypatch):
-    monkeypatch.setattr("audiohelix.runners.cores.core_count", lambda: 2)
-    monkeypatch.setattr("audiohelix.runners.cores.START_SECONDS", 0)
+    monkeypatch.setattr("audiohelix.runners.local.cores.core_count", lambda: 2)
+    monkeypatch.setattr("audiohelix.runners.local.cores.START_SECONDS", 0)
 
 
 @pytest.mark.parametrize("start_seconds", [1000, 0], ids=["threads", "processes"])
 def test_results_warnings_and_errors_reach_the_command(
     tmp_path, processes, monkeypatch, caplog, start_seconds
 ):
-    monkeypatch.setattr("audiohelix.runners.cores.START_SECONDS", start_seconds)
+    monkeypatch.setattr("audiohelix.runners.local.cores.START_SECONDS", start_seconds)
     table, spans = np.arange(60, dtype=np.float32).reshape(20, 3), [Span(0, 7), Span(7, 99), Span(5, 5)]
     with open_runner("local", None, tmp_path) as runner:
         shared = runner.share(runner.stream(functions.same, np.split(table, 10), ""))
@@ -68,7 +68,7 @@ def test_results_warnings_and_errors_reach_the_command(
 
 
 def test_processes_start_once_threads_have_waited(tmp_path, processes, monkeypatch):
-    monkeypatch.setattr("audiohelix.runners.cores.START_SECONDS", 0.05)
+    monkeypatch.setattr("audiohelix.runners.local.cores.START_SECONDS", 0.05)
     (tmp_path / "hold-0").touch()
     with open_runner("local", None, tmp_path / "state") as runner, ThreadPoolExecutor() as pool:
         first = pool.submit(runner.map, partial(logged, tmp_path), [0], "")

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from audiohelix.audio.files import AudioFile
+from audiohelix.audio.decoding.reader import probe, read_excerpts
+from audiohelix.audio.finding.files import AudioFile
 from audiohelix.audio.problems import UnreadableAudio, collect_notices
-from audiohelix.audio.reader import probe, read_excerpts
 from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.settings import Settings
 

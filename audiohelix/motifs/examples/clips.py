@@ -6,11 +6,11 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from audiohelix.audio.feature_cache import Spectra
-from audiohelix.audio.features import Analysis
-from audiohelix.audio.files import AudioFile, find_audio
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.decoding.reader import probe
+from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.audio.finding.files import AudioFile, find_audio
 from audiohelix.audio.problems import UnreadableAudio, printable
-from audiohelix.audio.reader import probe
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.methods.takes.background import measure
 from audiohelix.motifs.settings import MOST_MOTIFS

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from audiohelix.audio.feature_cache import Spectra
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.motifs.examples.clips import sounding_span
 from audiohelix.motifs.methods.takes.background import Scene, measure
 from audiohelix.motifs.methods.takes.cutting import Cut, cut

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.dictionary import Learning, mean_spectra
 from audiohelix.motifs.steps.features import Library

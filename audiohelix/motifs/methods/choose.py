@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from audiohelix.audio.features import Analysis
-from audiohelix.audio.files import AudioFile
+from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.methods.base import Method, Plan, Read

@@ -9,10 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from audiohelix.audio import contrast, rise
-from audiohelix.audio.feature_cache import Spectra
-from audiohelix.audio.features import Analysis, mfcc
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features import contrast, rise
+from audiohelix.audio.features.spectrogram import Analysis, mfcc
+from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray
 from audiohelix.motifs.steps.spectra import Audio

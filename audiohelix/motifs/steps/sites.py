@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from audiohelix.audio.began import time_after
-from audiohelix.audio.files import SkippedFile
+from audiohelix.audio.finding.files import SkippedFile
+from audiohelix.audio.metadata.began import time_after
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.model import BOX, Model, Pattern, Reading

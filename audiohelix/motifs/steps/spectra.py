@@ -7,15 +7,21 @@ from dataclasses import dataclass, replace
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from audiohelix.audio import pieces
-from audiohelix.audio.began import began
-from audiohelix.audio.cache_limit import claim
-from audiohelix.audio.feature_cache import Spectra, entry_path, features_folder, store_spectra, stored_spectra
-from audiohelix.audio.features import SILENCE_DB, Analysis
-from audiohelix.audio.files import AudioFile, SkippedFile
-from audiohelix.audio.pieces import Heard, Piece
+from audiohelix.audio.cache import pieces
+from audiohelix.audio.cache.feature_cache import (
+    Spectra,
+    entry_path,
+    features_folder,
+    store_spectra,
+    stored_spectra,
+)
+from audiohelix.audio.cache.limit import claim
+from audiohelix.audio.cache.pieces import Heard, Piece
+from audiohelix.audio.decoding.reader import expansion_of, probe
+from audiohelix.audio.features.spectrogram import SILENCE_DB, Analysis
+from audiohelix.audio.finding.files import AudioFile, SkippedFile
+from audiohelix.audio.metadata.began import began
 from audiohelix.audio.problems import UnreadableAudio, system_reason, warn_once
-from audiohelix.audio.reader import expansion_of, probe
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import batches, map_on_cores
 from audiohelix.common.shared import SharedFile

@@ -7,8 +7,8 @@ import numpy as np
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from audiohelix.audio import contrast
-from audiohelix.audio.features import log_mel
+from audiohelix.audio.features import contrast
+from audiohelix.audio.features.spectrogram import log_mel
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.settings import Settings
 from audiohelix.sequencing.fasta import IndexedFasta, as_fasta

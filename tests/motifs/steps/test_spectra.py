@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from audiohelix.audio import feature_cache, pieces
-from audiohelix.audio.features import Analysis, log_mel
-from audiohelix.audio.files import find_audio
-from audiohelix.audio.reader import stream_mono
+from audiohelix.audio.cache import feature_cache, pieces
+from audiohelix.audio.decoding.reader import stream_mono
+from audiohelix.audio.features.spectrogram import Analysis, log_mel
+from audiohelix.audio.finding.files import find_audio
 from audiohelix.common.errors import InputError
 from audiohelix.common.shared import SharedFile
 from audiohelix.motifs.settings import Settings

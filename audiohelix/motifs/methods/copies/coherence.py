@@ -13,7 +13,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter, uniform_filter1d
 
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.features.spectrogram import Analysis
 
 _CERTAIN = 14
 """In standard deviations of the correlation between two noises. Takes seldom pass 11."""

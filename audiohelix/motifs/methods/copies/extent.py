@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from audiohelix.audio.contrast import STEPS
+from audiohelix.audio.features.contrast import STEPS
 from audiohelix.motifs.hits import moved
 from audiohelix.motifs.methods.copies.similarity import Matcher
 

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 import soxr
 
-from audiohelix.audio.reader import read_excerpts
+from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.source import Source
 from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedFile

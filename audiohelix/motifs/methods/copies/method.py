@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from audiohelix.audio.contrast import STEPS
+from audiohelix.audio.features.contrast import STEPS
 from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import moved
 from audiohelix.motifs.methods.copies.extent import best_part

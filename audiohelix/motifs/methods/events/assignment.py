@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from audiohelix.audio.feature_cache import Spectra
+from audiohelix.audio.cache.feature_cache import Spectra
 from audiohelix.motifs.hits import apart, make_hits
 from audiohelix.motifs.methods.events.evidence import CLEAR, is_faint_class, strong_enough
 from audiohelix.motifs.methods.events.similarity import SHIFTS, Ear, sounds_at

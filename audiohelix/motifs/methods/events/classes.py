@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from audiohelix.audio.feature_cache import Spectra
+from audiohelix.audio.cache.feature_cache import Spectra
 from audiohelix.motifs.methods.events.evidence import (
     CLEAR,
     FEWEST_EVENTS,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
-from audiohelix.audio import rise
-from audiohelix.audio.feature_cache import Spectra
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features import rise
 from audiohelix.common.parallel import batches
 from audiohelix.motifs.steps.features import BLOCK, Library
 from audiohelix.runners.base import Runner

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from audiohelix.audio.feature_cache import Spectra
-from audiohelix.audio.features import NOMINAL_RATE, Analysis
-from audiohelix.audio.rise import power_of
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features.rise import power_of
+from audiohelix.audio.features.spectrogram import NOMINAL_RATE, Analysis
 
 EDGES = (0, 1, 2, 4, 6, 9, 13, 18)
 """The frames after an onset at which the columns part."""

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from audiohelix.audio.features import Analysis, log_mel
+from audiohelix.audio.features.spectrogram import Analysis, log_mel
 
 _STEP, _REACH, _EVERY = 512, 768, 6
 """The noise is measured anew every `_STEP` frames, from one frame in `_EVERY` up to `_REACH` away."""

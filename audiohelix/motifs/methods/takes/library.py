@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.lib.recfunctions import repack_fields
 
-from audiohelix.audio.feature_cache import Spectra
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray
 from audiohelix.motifs.hits import make_hits

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 import scipy.fft
 
-from audiohelix.audio.features import Analysis
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.motifs.methods.takes.background import Scene
 from audiohelix.motifs.methods.takes.cutting import Cut, own_cells
 

@@ -1,1 +1,0 @@
-"""Turn a file into samples, with libsndfile or FFmpeg. Only `audio.reader` uses this package."""

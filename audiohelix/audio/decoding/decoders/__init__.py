@@ -1,0 +1,1 @@
+"""Turn a file into samples, with libsndfile or FFmpeg. Only `reader.py` uses this package."""

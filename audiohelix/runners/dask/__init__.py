@@ -1,0 +1,1 @@
+"""Jobs and tasks on a Dask cluster."""

@@ -1,0 +1,1 @@
+"""Jobs in the project's Docker image."""

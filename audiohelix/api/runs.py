@@ -55,6 +55,7 @@ def make_run(
             settings=settings,
             versions={"audiohelix": __version__, **jobs.versions, **libraries},
             hearings=outcome.model.hearings(),
+            parameters=outcome.parameters,
         )
         run = finish(run)
         save_run(run, outcome.model, claimed.draft)

@@ -15,11 +15,13 @@ from audiohelix.common.threads import one_thread
 from audiohelix.motifs.examples.band import deciding_the_band
 from audiohelix.motifs.examples.clips import Example, read_examples, sounding_span
 from audiohelix.motifs.examples.contest import settle
-from audiohelix.motifs.examples.copies import CopiesOfExamples, match_examples
+from audiohelix.motifs.examples.copies import match_examples
+from audiohelix.motifs.examples.parameters import EXAMPLES
 from audiohelix.motifs.examples.takes import for_meme, sort_takes
 from audiohelix.motifs.methods.base import Method, Proposal
 from audiohelix.motifs.methods.choose import for_discover
-from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.methods.copies.matching import Matcher
+from audiohelix.motifs.methods.copies.method import Copies
 from audiohelix.motifs.methods.takes.library import read_takes
 from audiohelix.motifs.pipeline import search
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
@@ -63,22 +65,22 @@ def find_examples(
         )
         if end - start >= SHORTEST_FRAMES:
             spans[clip] = (first_clip + clip, start, end)
-    groups = match_examples(matcher, list(spans.values()), first_clip, runner)
-    matched = settle(groups, owners[list(spans)].tolist(), coarse.hop_seconds, takes)
+    clusters = match_examples(matcher, list(spans.values()), first_clip, runner)
+    matched = settle(clusters, owners[list(spans)].tolist(), coarse.hop_seconds, takes)
     taken = sorted(set(range(len(names))) - {sound for sound, _ in matched})
 
-    def motifs_of(method: Method, library: Library, proposal: Proposal, letters: int | None) -> Findings:
+    def motifs_of(method: Method, library: Library, proposal: Proposal, *earlier: Findings) -> Findings:
         method = replace(method, read=lambda *_: library, propose=lambda *_: proposal, seg=None)
-        return _without_clips(search(method, both, runner, output.draft, letters), clips)
+        return _without_clips(search(method, both, runner, output.draft, earlier), clips)
 
-    proposal = CopiesOfExamples(settings, matcher, [group for _, group in matched])
-    first = motifs_of(for_copies, matcher.library, proposal, None)
-    letters = len(first.reading.alphabet.letters)
-    second = motifs_of(for_takes, takes.library, for_meme(takes, taken, runner, settings.seed), letters)
+    proposal = Copies(settings, matcher, [cluster for _, cluster in matched])
+    first = motifs_of(for_copies, matcher.library, proposal)
+    second = motifs_of(for_takes, takes.library, for_meme(takes, taken, runner, settings.seed), first)
 
     sounds = [sound for sound, _ in matched] + taken
     order = sorted(zip(sounds, [*first.motifs, *second.motifs], strict=True), key=lambda pair: pair[0])
-    outcome = Outcome.of(audio, [first, second], [(motif, ()) for _, motif in order])
+    parameters = [*for_copies.parameters, *for_takes.parameters, EXAMPLES]
+    outcome = Outcome.of(audio, [first, second], [(motif, ()) for _, motif in order], parameters)
     named = (
         replace(motif, name=names[sound]) for motif, sound in zip(outcome.motifs, sorted(sounds), strict=True)
     )

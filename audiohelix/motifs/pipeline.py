@@ -13,12 +13,13 @@ from audiohelix.motifs.steps.dictionary import blank, learn
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
 from audiohelix.motifs.steps.meme import run_meme
-from audiohelix.motifs.steps.sequences import even_background, spell, write_database
+from audiohelix.motifs.steps.sequences import even_background, quantise, write_database
 from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
 from audiohelix.run.model import Reading
 from audiohelix.run.results import Alphabet
 from audiohelix.runners.base import Runner
+from audiohelix.sequencing.coding import Coding
 
 
 @one_thread()
@@ -34,18 +35,20 @@ def find_motifs(
     audio = read_spectra(files, skipped, [method.analysis for method in plan.methods], runner)
     findings: list[Findings] = []
     for method in plan.methods:
-        letter_count = len(findings[0].reading.alphabet.letters) if findings else None
-        findings.append(search(method, audio, runner, output.draft, letter_count))
+        findings.append(search(method, audio, runner, output.draft, findings))
     order = one_list(findings[0].motifs, findings[1].motifs, plan.max_motifs) if findings[1:] else None
-    return Outcome.of(audio, findings, order)
+    return Outcome.of(audio, findings, order, [each for method in plan.methods for each in method.parameters])
 
 
-def search(method: Method, audio: Audio, runner: Runner, folder: Path, letter_count: int | None) -> Findings:
+def search(
+    method: Method, audio: Audio, runner: Runner, folder: Path, earlier: Sequence[Findings]
+) -> Findings:
+    coding = method.learning.coding or Coding("kmeans", len(earlier[0].reading.alphabet.letters))
     library = method.read(audio, runner)
     proposal = method.propose(library, runner) if library.recordings else None
-    learned = proposal and learn(library, proposal.training_frames(), method.learning, runner, letter_count)
-    dictionary = learned or blank(library, method.learning)
-    sequences = spell(library, dictionary, runner)
+    learned = proposal and learn(library, proposal.training_frames(), method.learning, coding, runner)
+    dictionary = learned or blank(library, method.learning, coding)
+    sequences = quantise(library, dictionary, runner)
     masked = mask_low_complexity(sequences, method.seg, runner) if method.seg and learned else sequences
     background = None if learned and len(library.frames) else even_background(dictionary)
     database = write_database(
@@ -59,6 +62,12 @@ def search(method: Method, audio: Audio, runner: Runner, folder: Path, letter_co
         database.letters, method.legend(library, dictionary).round(2), library.analysis.frequencies
     )
     reading = Reading(
-        method.folder, library.analysis, library.features, dictionary, database.background, alphabet
+        method.folder,
+        library.analysis,
+        library.features,
+        dictionary,
+        database.background,
+        alphabet,
+        library.learned,
     )
-    return in_seconds(reading, library, patterns, method.bands)
+    return in_seconds(reading, library, database, patterns, method.bands)

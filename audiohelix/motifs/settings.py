@@ -7,6 +7,7 @@ from typing import Literal
 
 import scipy.fft
 
+from audiohelix.audio.features.mel import to_mel
 from audiohelix.audio.features.spectrogram import NOMINAL_RATE, Analysis
 from audiohelix.common.errors import InputError
 from audiohelix.sequencing.dictionary import Coding, DictionaryKind
@@ -98,10 +99,10 @@ class Settings:
         scale = NOMINAL_RATE / coarse.rate
         window, bands = _TAKE_WINDOW, 0
         while bands < _FEWEST_BANDS:
-            span = _mel(high * scale) - _mel(low * scale)
+            span = to_mel(high * scale) - to_mel(low * scale)
             bands = min(
                 _TAKE_BANDS,
-                math.floor(span / (_mel(low * scale + 0.66 * NOMINAL_RATE / window) - _mel(low * scale))),
+                math.floor(span / (to_mel(low * scale + 0.66 * NOMINAL_RATE / window) - to_mel(low * scale))),
             )
             window *= 2 if bands < _FEWEST_BANDS else 1
         return Analysis(
@@ -130,11 +131,6 @@ def _check_count(name: str, value: int, least: int, most: int) -> None:
 
 def _band_count(low: float, high: float, window: int, most: int) -> int:
     """Bands about as dense as the full range has them, but none narrower than a bin of the spectrum."""
-    span = _mel(high) - _mel(low)
-    wanted = max(32, round(most * span / (_mel(_HIGH) - _mel(_LOW))))
-    return min(wanted, most, math.floor(span / (_mel(low + NOMINAL_RATE / window) - _mel(low))))
-
-
-def _mel(hertz: float) -> float:
-    # librosa has this too, but importing it would hold up every error message by a second.
-    return 0.015 * hertz if hertz < 1000 else 15 + 27 * math.log(hertz / 1000, 6.4)
+    span = to_mel(high) - to_mel(low)
+    wanted = max(32, round(most * span / (to_mel(_HIGH) - to_mel(_LOW))))
+    return min(wanted, most, math.floor(span / (to_mel(low + NOMINAL_RATE / window) - to_mel(low))))

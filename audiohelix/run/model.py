@@ -1,6 +1,8 @@
 """Motifs in frames, as a method works on them and `scan` needs them. `results.py` has them in seconds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,11 @@ from audiohelix.sequencing.dictionary import Dictionary
 
 BOX = np.dtype([*[(name, float) for name in ("start", "end", "low_hz", "high_hz")], ("position", float, 2)])
 """Where a hit lies in its recording, in frames and Hz, and on the report's map, which is NaN if nowhere."""
+
+
+def as_significance(surprisal: float) -> float:
+    """From nats to minus log10 of a chance. Sites are never independent enough to bear out more than 100."""
+    return round(min(100.0, float(surprisal / np.log(10))), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +57,8 @@ class Reading:
     dictionary: Dictionary
     background: bytes
     alphabet: Alphabet
+    learned: Mapping[str, Any] = field(default_factory=dict)
+    """Arrays and plain JSON values that its features need, to read other audio as they read the run's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +71,12 @@ class Model:
 
     def hearings(self) -> tuple[Hearing, ...]:
         return tuple(
-            Hearing(each.analysis.low, each.analysis.high, each.analysis.hop_seconds, each.features)
+            Hearing(
+                each.analysis.low,
+                each.analysis.high,
+                each.analysis.hop_seconds,
+                each.features,
+                each.dictionary.coding.letters_per_frame,
+            )
             for each in self.readings
         )

@@ -1,17 +1,30 @@
 """What a run found. Times are seconds from the start of the file, and ranks count from 1."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+import soxr
 
+from audiohelix.audio.decoding.mixing import mix_to_mono
+from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.source import Source
+from audiohelix.common.errors import InputError
 from audiohelix.run import notebook
+from audiohelix.suite import interop
+from audiohelix.suite.alphabet import LETTERS
 
 if TYPE_CHECKING:
+    import Bio.motifs
+    import logomaker
     import pandas
+    import pyfaidx
+    from matplotlib.axes import Axes
+
+SEQUENCES = "sequences.fasta"
 
 Kind = Literal["copy", "take"]
 
@@ -44,6 +57,21 @@ class Site:
     """A take's place on the report's map, from 0 to 1 each way. Takes that sound alike lie close."""
     channel: int | None = field(default=None, repr=False, compare=False)
     """The one channel of the recording that was searched, if one was chosen."""
+    letters: str = field(default="", repr=False, compare=False)
+    """Its letters under the motif's PWM, with `?` beyond the recording. Runs before format 3 lack them."""
+
+    def load(self, sr: int | None = None, *, mono: bool = True) -> tuple[np.ndarray, int]:
+        """Its samples and their rate, as `librosa.load` gives them. By default that is the file's own rate.
+
+        Example:
+            >>> y, sr = site.load()
+            >>> librosa.feature.spectral_centroid(y=y, sr=sr)
+        """
+        (samples,), rate = read_excerpts(Source(self.path, self.channel), [(self.start, self.end)])
+        if mono:
+            samples = np.concatenate([samples[:0, 0], *mix_to_mono([samples], rate, samples.shape[1])])
+        samples = samples if sr is None else soxr.resample(samples, rate, sr)
+        return np.ascontiguousarray(samples[:, 0] if samples.shape[1:] == (1,) else samples.T), sr or rate
 
     def _repr_html_(self) -> str:
         return notebook.player(Source(self.path, self.channel), self.file, self.start, self.end)
@@ -79,6 +107,26 @@ class Motif:
     """The ranks of the shorter motifs that it is made of, in the order in which they are heard."""
     alphabet: "Alphabet | None" = field(default=None, repr=False)
     """What its PWM's letters stand for, where that is not the run's alphabet."""
+
+    def to_logomaker(self, ax: "Axes | None" = None, **style: Any) -> "logomaker.Logo":
+        """Draw its PWM on these axes, or on new ones. Other arguments go to `logomaker.Logo`.
+
+        Example:
+            >>> motif.to_logomaker(plt.gca()).highlight_position(3)
+        """
+        return interop.to_logomaker(self.pwm, LETTERS[: self.pwm.shape[1]], ax, style)
+
+    def to_biopython(self) -> "Bio.motifs.Motif":
+        """A motif whose alignment has the letters of all its sites. `pwm` is from those that MEME saw.
+
+        Example:
+            >>> motif.to_biopython().consensus
+        """
+        # A review may have brought in the sites of a motif of another width.
+        sites = [site.letters for site in self.sites if len(site.letters) == len(self.pwm)]
+        return interop.to_biopython(
+            self.name or str(self.rank), self.pwm, LETTERS[: self.pwm.shape[1]], sites
+        )
 
     def _repr_html_(self) -> str:
         typical = max(self.sites, key=lambda site: site.similarity, default=None)
@@ -127,6 +175,7 @@ class Hearing:
     frame_seconds: float
     features: str
     """For takes, "syllables" or "words": what the sound was cut into."""
+    letters_per_frame: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +192,35 @@ class Run:
     versions: dict[str, str] = field(repr=False)
     hearings: tuple[Hearing, ...] = field(default=(), repr=False)
     """`discover` has two: one for copies, and one for takes."""
+    parameters: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    """The numbers that its methods worked by, under the names of their classes. From format 3 on."""
 
     @property
     def report(self) -> Path:
         """The page to open in a browser."""
         return self.folder / "report.html"
+
+    def letters(self, file: str, start: float = 0, end: float | None = None) -> "pyfaidx.Sequence":
+        """The letters of a recording's frames from `start` to `end` seconds, in the run's `alphabet`.
+
+        Example:
+            >>> run.letters(site.file, site.start, site.end).seq
+        """
+        from audiohelix.sequencing.fasta import read_stretch
+
+        names, heard = [recording.file for recording in self.recordings], self.hearings[0]
+        if file not in names:
+            raise InputError(f"{self.folder}: this run has no recording {file!r}.")
+        if not 0 <= start <= (math.inf if end is None else end):
+            raise InputError(f"There is no stretch from {start} to {end} s.")
+        # Times are rounded to a tenth of a millisecond.
+        first = math.floor((start + 1e-4) / heard.frame_seconds) * heard.letters_per_frame
+        last = end and math.ceil((end - 1e-4) / heard.frame_seconds) * heard.letters_per_frame
+        if not (self.folder / SEQUENCES).is_file():
+            raise InputError(f"{self.folder / SEQUENCES}: no such file.")
+        return read_stretch(
+            self.folder / SEQUENCES, names.index(file), first, None if last is None else int(last)
+        )
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each site, with the columns of `sites.csv`."""

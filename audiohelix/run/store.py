@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ from audiohelix.suite.markov import BACKGROUND, letter_frequencies
 from audiohelix.suite.motif_format import MotifRecord, motif_file
 from audiohelix.tables.write import spreadsheet_safe, spreadsheet_text, write_table
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
     "run.json",
     "sites.csv",
@@ -43,7 +44,18 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
 )
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
-_SITE_FIELDS = ("file", "start", "end", "p_value", "similarity", "low_hz", "high_hz", "time", "position")
+_SITE_FIELDS = (
+    "file",
+    "start",
+    "end",
+    "p_value",
+    "similarity",
+    "low_hz",
+    "high_hz",
+    "time",
+    "position",
+    "letters",
+)
 _PATTERN_FIELDS = (
     "site_count",
     "length",
@@ -53,7 +65,7 @@ _PATTERN_FIELDS = (
     "stretch",
     "reading",
 )
-_TAKES = "takes"
+_LEARNED = "learned_"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
@@ -63,8 +75,10 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
         "format_version": FORMAT_VERSION,
         "command": run.command,
         "settings": run.settings,
+        "parameters": run.parameters,
         "versions": run.versions,
         **_reading_record(model.readings[0]),
+        "readings": [each.folder for each in model.readings[1:]],
         **{each.folder: _reading_record(each) for each in model.readings[1:]},
         "recordings": [asdict(recording) | {"path": str(recording.path)} for recording in run.recordings],
         "skipped": [asdict(skipped) for skipped in run.skipped],
@@ -77,7 +91,8 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
 
     for each in model.readings:
         legend = {"spectra": each.alphabet.spectra, "frequencies": each.alphabet.frequencies}
-        _save_arrays(folder / each.folder / DICTIONARY, each.dictionary.arrays() | legend)
+        learned = {_LEARNED + name: x for name, x in each.learned.items() if isinstance(x, np.ndarray)}
+        _save_arrays(folder / each.folder / DICTIONARY, each.dictionary.arrays() | legend | learned)
     arrays = {f"pwm_{rank}": pattern.pwm for rank, pattern in enumerate(patterns, 1)}
     arrays |= {
         f"template_{rank}": each.template
@@ -130,6 +145,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             settings=record["settings"],
             versions=record["versions"],
             hearings=Model(readings, []).hearings(),
+            parameters=record.get("parameters", {}),
         )
 
 
@@ -160,13 +176,20 @@ def _reading_record(reading: Reading) -> dict[str, Any]:
         "features": reading.features,
         "coding": asdict(reading.dictionary.coding),
         "letters": reading.alphabet.letters,
+        "learned": {name: x for name, x in reading.learned.items() if not isinstance(x, np.ndarray)},
     }
 
 
 def _stored_reading(name: str, record: dict[str, Any], arrays: dict[str, Any], background: bytes) -> Reading:
     alphabet = Alphabet(record["letters"], arrays.pop("spectra"), arrays.pop("frequencies"))
+    learned = {
+        key.removeprefix(_LEARNED): arrays.pop(key) for key in list(arrays) if key.startswith(_LEARNED)
+    }
+    learned |= record.get("learned", {})
     dictionary = Dictionary(Coding(**record["coding"]), **arrays)
-    return Reading(name, Analysis(**record["analysis"]), record["features"], dictionary, background, alphabet)
+    return Reading(
+        name, Analysis(**record["analysis"]), record["features"], dictionary, background, alphabet, learned
+    )
 
 
 def _site(record: dict[str, Any], recording: Recording) -> Site:
@@ -216,7 +239,10 @@ def _opened(
                 f"{reading}: written by a newer AudioHelix (format {record['format_version']}; "
                 f"this one reads up to {FORMAT_VERSION}). Upgrade to open it."
             )
-        parts = {"": record} | ({_TAKES: record[_TAKES]} if _TAKES in record else {})
+        names = record.get("readings", ["takes"] if "takes" in record else [])  # Format 2 has no list.
+        if not all(re.fullmatch(r"[a-z0-9-]+", name) for name in names):
+            raise ValueError("a reading's name is not that of a folder in the run")
+        parts = {"": record} | {name: record[name] for name in names}
         readings = []
         for name, part in parts.items():
             dictionary = _load_arrays(reading := folder / name / DICTIONARY)

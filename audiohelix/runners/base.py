@@ -8,11 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, Protocol, Self, TypeVar, runtime_checkable
 
 import numpy as np
 
 from audiohelix.common.errors import InputError
+from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray, SharedFile
 from audiohelix.common.threads import one_thread
 from audiohelix.runners.jobs.attempts import chosen_time_limit
@@ -65,6 +67,10 @@ class TaskBackend(Protocol):
     def stop(self) -> None: ...
 
 
+def _each(function: Callable[[Item], Result], items: list[Item]) -> list[Result]:
+    return list(map(function, items))
+
+
 class Runner:
     """Runs jobs and tasks. Get one from `open_runner`."""
 
@@ -108,6 +114,13 @@ class Runner:
         """
         items = list(items)
         return list(self._results(function, items, label, True, lambda: len(items)))
+
+    def map_in_batches(
+        self, function: Callable[[Item], Result], items: Iterable[Item], label: str, size: int
+    ) -> list[Result]:
+        """As `map`, with `size` items to a task, for work that is too small to pay for one."""
+        tasks = batches(items, lambda _: 1, size)
+        return list(chain.from_iterable(self.map(partial(_each, function), tasks, label))) if tasks else []
 
     def stream(
         self, function: Callable[[Item], Result], items: Iterable[Item], label: str, keep: bool = True

@@ -1,7 +1,10 @@
 """Letters as FASTA. A sequence is named by its number, so that no file name reaches a binary."""
 
 import io
+import shutil
+import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -30,18 +33,26 @@ def as_fasta(sequences: Iterable[str], titles: Sequence[str] = ()) -> bytes:
     return text.getvalue().encode()
 
 
-class IndexedFasta:
-    """Reads stretches of a FASTA file without loading it."""
+def stretch(sequence: str, start: int, end: int) -> str:
+    """What lies beyond the ends of the sequence is `MASK`, so that every position stays true."""
+    return (MASK * (min(max(start, 0), end) - start) + sequence[max(start, 0) : max(end, 0)]).ljust(
+        end - start, MASK
+    )
 
-    def __init__(self, path: Path) -> None:
-        self._fasta = pyfaidx.Fasta(str(path), as_raw=True)
 
-    def stretch(self, number: int, start: int, end: int) -> str:
-        """What lies beyond the ends of the sequence is `MASK`, so that every position stays true."""
-        sequence = self._fasta[str(number)]
-        first, last = max(start, 0), min(end, len(sequence))
-        letters = sequence[first:last] if first < last else ""
-        return (MASK * (min(first, end) - start) + letters).ljust(end - start, MASK)
+def index_fasta(path: Path) -> None:
+    """Write its `.fai`, by which pyfaidx and samtools read a stretch without loading the file."""
+    if path.stat().st_size:
+        pyfaidx.Faidx(str(path)).close()
 
-    def close(self) -> None:
-        self._fasta.close()
+
+def read_stretch(path: Path, number: int, start: int, end: int | None) -> pyfaidx.Sequence:
+    """Cut short at the ends of the sequence. This writes nothing beside the file."""
+    with tempfile.TemporaryDirectory() as scratch:
+        index = Path(scratch, "index.fai")
+        with suppress(FileNotFoundError):
+            shutil.copyfile(f"{path}.fai", index)
+        with pyfaidx.Fasta(str(path), str(index)) as fasta:
+            record = fasta[str(number)]
+            start, end, _ = slice(start, end).indices(len(record))
+            return record[start:end] if start < end else pyfaidx.Sequence(str(number), "")

@@ -7,8 +7,6 @@ from audiohelix.suite.jobs import Job
 
 MEME_XML = "meme.xml"
 MAX_WIDTH = 300
-MAX_NAME_LENGTH = 24
-"""Keep sequence names within this, and free of spaces: MEME cuts them."""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from xml.parsers import expat
@@ -17,6 +18,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from audiohelix.common.errors import InputError
+from audiohelix.suite import interop
+
+if TYPE_CHECKING:
+    import Bio.motifs
+    import logomaker
+    from matplotlib.axes import Axes
 
 MAX_BYTES = 256 * 2**20
 STRANDS = {"plus": "+", "minus": "-", "none": None}
@@ -57,10 +64,20 @@ class MemeMotif:
     site_count: int
     sites: tuple[MemeSite, ...] = field(repr=False)
     """Best first. Empty where MEME left them out (`-brief`); `site_count` holds all the same."""
+    letters: str = field(default="", repr=False)
+    """Those of the PWM's columns."""
 
     @property
     def width(self) -> int:
         return len(self.pwm)
+
+    def to_logomaker(self, ax: "Axes | None" = None, **style: Any) -> "logomaker.Logo":
+        """Draw its PWM on these axes, or on new ones. Other arguments go to `logomaker.Logo`."""
+        return interop.to_logomaker(self.pwm, self.letters, ax, style)
+
+    def to_biopython(self) -> "Bio.motifs.Motif":
+        """A motif whose alignment has the letters of its sites."""
+        return interop.to_biopython(self.name, self.pwm, self.letters, [site.letters for site in self.sites])
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,6 +203,7 @@ def _motif(motif: Element, columns: list[str], symbols: dict[str, str], names: d
         log_likelihood_ratio=float(motif.attrib["llr"]),
         site_count=int(motif.attrib["sites"]),
         sites=tuple(sites),
+        letters="".join(symbols[column] for column in columns),
     )
 
 

@@ -3,15 +3,18 @@
 A partition gives each node a label, from 0 and with none left out.
 """
 
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
 import scipy.linalg
+from scipy.cluster.vq import kmeans2
 from scipy.ndimage import gaussian_filter
 
 from audiohelix.textures.graph import Graph
 from audiohelix.textures.labelling import runs
 from audiohelix.textures.smoothing import best_path
+from audiohelix.toolbox.distance.cosine import unit_vectors
 
 _TEXTURE_COST = 0.25
 """The share of its links that a texture must keep to itself, beyond what the others lose by it."""
@@ -79,12 +82,10 @@ def _cluster(vectors: np.ndarray) -> np.ndarray:
     pivots = scipy.linalg.qr(vectors.T, mode="r", pivoting=True)[1][: vectors.shape[1]]
     left, _, right = np.linalg.svd(vectors[pivots].T)
     labels = (vectors @ left @ right).argmax(axis=1)
-    directions = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-12)
-    for _ in range(_ROUNDS):
-        members = membership(labels)
-        centres = members.T @ directions / members.sum(axis=0)[:, None]
-        labels = (directions @ centres.T - (centres**2).sum(axis=1) / 2).argmax(axis=1)
-    return labels
+    directions, members = unit_vectors(vectors), membership(labels)
+    start = members.T @ directions / members.sum(axis=0)[:, None]
+    with warnings.catch_warnings(action="ignore"):  # That a cluster is left empty, which does no harm here.
+        return kmeans2(directions, start, _ROUNDS, minit="matrix")[1]
 
 
 def _settle(graph: Graph, labels: np.ndarray, shortest: float) -> np.ndarray:

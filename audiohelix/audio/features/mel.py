@@ -8,7 +8,7 @@ _LOG_STEP = np.log(6.4) / 27
 
 def mel_edges(low: float, high: float, bands: int) -> np.ndarray:
     """The foot of the first band, the centre of each, and the foot of the last, in Hz."""
-    mels = np.linspace(_mel(low), _mel(high), bands + 2)
+    mels = np.linspace(to_mel(low), to_mel(high), bands + 2)
     above = _KNEE_HZ * np.exp(_LOG_STEP * (mels - _KNEE_MEL))
     return np.where(mels < _KNEE_MEL, mels * _KNEE_HZ / _KNEE_MEL, above)
 
@@ -20,7 +20,7 @@ def mel_bank(edges: np.ndarray, bins: np.ndarray) -> np.ndarray:
     return (np.maximum(0, np.minimum(rising, falling)) * 2 / (right - left)).astype(np.float32)
 
 
-def _mel(hertz: float) -> float:
+def to_mel(hertz: float) -> float:
     if hertz < _KNEE_HZ:
         return hertz * _KNEE_MEL / _KNEE_HZ
     return _KNEE_MEL + np.log(hertz / _KNEE_HZ) / _LOG_STEP

@@ -44,6 +44,14 @@ class Analysis:
         """The centre of each band, in Hz."""
         return _nominal_edges(self)[1:-1] * self.rate / NOMINAL_RATE
 
+    def band_limits(
+        self, first: np.ndarray, last: np.ndarray, reach: float = 1
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The Hz that bands `first` to `last` cover. A filter's foot lies a `reach` of 1 from its centre."""
+        places = np.array([first - reach, last + reach])
+        low, high = np.interp(places, np.arange(self.bands), self.frequencies, self.low, self.high)
+        return low, high
+
 
 class MelStream:
     """Power in dB, from blocks of one channel at `analysis.rate`. Their sizes do not change the result."""

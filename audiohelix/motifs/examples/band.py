@@ -12,8 +12,6 @@ from audiohelix.audio.problems import UnreadableAudio, collect_notices
 from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.settings import Settings
 
-_MUCH_LESS = 0.7
-
 log = logging.getLogger(__name__)
 
 
@@ -26,7 +24,7 @@ def deciding_the_band(
         needed = max(map(_loudest_frequency, clips)) if len(set(rates)) > 1 else 0
     rate = min((each for each in rates if each / 2 > needed), default=max(rates))
     for clip, own in zip(clips, rates, strict=True):
-        if own < _MUCH_LESS * rate:
+        if own < 0.7 * rate:
             log.warning("The example %s lacks the higher band of others. It may do better alone.", clip.name)
     clips = [clip for clip, own in zip(clips, rates, strict=True) if own == rate]
     ours, theirs = (

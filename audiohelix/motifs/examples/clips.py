@@ -4,26 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
 from audiohelix.audio.cache.feature_cache import Spectra
 from audiohelix.audio.decoding.reader import probe
 from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile, find_audio
 from audiohelix.audio.problems import UnreadableAudio, printable
 from audiohelix.common.errors import InputError
-from audiohelix.motifs.methods.takes.background import measure
+from audiohelix.motifs.examples.parameters import EXAMPLES
+from audiohelix.motifs.methods.takes.segmentation import with_noise
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
 from audiohelix.runners.base import Runner
+from audiohelix.toolbox.segment.endpoints import energy_endpoints
 
 LONGEST_SECONDS = 60
 MOST_CLIPS = MOST_MOTIFS
-
-_QUIET_SHARE = 0.1
-_STANDS_OUT_DB, _ABOVE_QUIET_DB = 10.0, 3.0
-_TAIL_DB = 35.0
-_FEWEST_FRAMES = 3
 
 
 @dataclass(frozen=True)
@@ -60,8 +55,8 @@ def read_examples(examples: Sequence[Example], analyses: Sequence[Analysis], run
     for each in clips.skipped:
         raise InputError(f"The example {each.file} cannot be used: it {each.reason}.")
     for example, spectra in zip(examples, clips.spectra[analyses[-1]], strict=True):
-        if spectra.frame_count < _FEWEST_FRAMES:
-            shortest = 1000 * _FEWEST_FRAMES * analyses[-1].hop_seconds
+        if spectra.frame_count < 3:
+            shortest = 1000 * 3 * analyses[-1].hop_seconds
             raise InputError(
                 f"The example {example.file.name} has less than {shortest:.2g} ms of sound in the band from "
                 f"{analyses[-1].low:,.0f} to {analyses[-1].high:,.0f} Hz. Give a longer clip, or its band."
@@ -71,19 +66,8 @@ def read_examples(examples: Sequence[Example], analyses: Sequence[Analysis], run
 
 def sounding_span(spectra: Spectra, analysis: Analysis) -> tuple[int, int]:
     """The frames of a clip without the silence, or the steady noise, before and after its sound."""
-    power = measure(spectra.read(0, spectra.frame_count), analysis).smooth
-    start, end = _ends(power.sum(axis=1) >= power.sum(axis=1).max() / 10 ** (_TAIL_DB / 10))
-    quiet = np.quantile(power, _QUIET_SHARE, axis=0) + 1e-6 * power.max()
-    levels = 10 * np.log10((power / quiet).mean(axis=1) + 1e-9)
-    floor = max(np.quantile(levels, _QUIET_SHARE), 0)
-    if levels[start:end].max() < floor + _STANDS_OUT_DB:
-        return start, end
-    first, last = _ends(levels[start:end] > floor + _ABOVE_QUIET_DB)
-    return start + first, start + last
-
-
-def _ends(heard: np.ndarray) -> tuple[int, int]:
-    return int(heard.argmax()), len(heard) - int(heard[::-1].argmax())
+    power = with_noise(spectra.read(0, spectra.frame_count), analysis).smooth
+    return energy_endpoints(power, range_db=EXAMPLES.trim_db, min_snr_db=EXAMPLES.trim_snr_db)
 
 
 def _name(file: str) -> str:

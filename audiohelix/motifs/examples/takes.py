@@ -1,7 +1,7 @@
 """The takes of each example.
 
-The audio's own takes are grouped as for `discover`. An example claims the groups that it would belong to,
-which shows how far its sound varies. The groups that nobody claims keep their takes, and so keep them out.
+The audio's own takes are clustered as for `discover`. An example claims the clusters that it would belong to,
+which shows how far its sound varies. The clusters that nobody claims keep their takes, and so keep them out.
 """
 
 from collections.abc import Sequence
@@ -10,19 +10,19 @@ from functools import partial
 
 import numpy as np
 
-from audiohelix.motifs.examples.claims import ALONE, claim_groups, shared_out
-from audiohelix.motifs.examples.shapes import noise_colour, ways_to_hear
-from audiohelix.motifs.methods.takes.assignment import Known, assign, learn_sound
-from audiohelix.motifs.methods.takes.evidence import FEWEST_TAKES
+from audiohelix.motifs.examples.claims import claim_types, shared_out
+from audiohelix.motifs.examples.features import noise_colour, ways_to_hear
+from audiohelix.motifs.examples.parameters import EXAMPLES
+from audiohelix.motifs.methods.takes.distance import as_similarity
+from audiohelix.motifs.methods.takes.exemplars import CallType, classify
+from audiohelix.motifs.methods.takes.features import DETAIL, STEPS
 from audiohelix.motifs.methods.takes.library import WORDS, TakeLibrary
 from audiohelix.motifs.methods.takes.method import Found, Takes, propose
-from audiohelix.motifs.methods.takes.shapes import DETAIL, STEPS
-from audiohelix.motifs.methods.takes.similarity import as_similarity
+from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.runners.base import Runner
-
-_TAKES_SHARED_OUT = 1000
+from audiohelix.toolbox.sampling import systematic_sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +45,22 @@ def sort_takes(
     colour = noise_colour(library.analysis, library.spectra)
     hear = partial(ways_to_hear, library.analysis, library.features == WORDS, colour)
     ways = runner.map(hear, clips.spectra[library.analysis], "Describing examples")
-    groups = propose(library, runner, settings).found
-    examples, claims = claim_groups(ways, [each.known.exemplars for each in groups], runner)
+    clusters = propose(library, runner, settings).found
+    examples, claims = claim_types(ways, [each.type.exemplars for each in clusters], runner)
 
     sounds = range(owners.max() + 1)
     members: list[list[np.ndarray]] = [[] for _ in sounds]
     evidence: list[list[float]] = [[] for _ in sounds]
-    for group, claimed in zip(groups, claims.T, strict=True):
+    for cluster, claimed in zip(clusters, claims.T, strict=True):
         if claimed.any():
-            takes = library.takes(np.sort(group.numbers[:: 1 + len(group.numbers) // _TAKES_SHARED_OUT]))
+            takes = library.takes(np.sort(systematic_sample(cluster.numbers, 1000)))
             shares = shared_out(takes, examples[claimed], owners[claimed])
             for sound in np.unique(shares).tolist():
                 members[sound].append(takes[shares == sound])
-                evidence[sound].append(group.significance or 0)
-    known = [_known(members[at], [ways[clip] for clip in np.flatnonzero(owners == at)]) for at in sounds]
-    others = [group.known for group, claimed in zip(groups, claims.T, strict=True) if not claimed.any()]
-    labels, similarities = assign(library, np.arange(len(library.places)), known + others, runner)
+                evidence[sound].append(cluster.significance or 0)
+    known = [_call_type(members[at], [ways[clip] for clip in np.flatnonzero(owners == at)]) for at in sounds]
+    others = [cluster.type for cluster, claimed in zip(clusters, claims.T, strict=True) if not claimed.any()]
+    labels, similarities = classify(library, np.arange(len(library.places)), known + others, runner)
 
     found = []
     for sound in sounds:
@@ -72,12 +72,12 @@ def sort_takes(
     return Sorted(_with_examples(library, clips, ways, runner), found, numbers_of, labels)
 
 
-def _known(shares: list[np.ndarray], ways: list[np.ndarray]) -> Known:
-    """From a sound's shares of the groups, or else from every way to hear its examples."""
-    enough = float(as_similarity(np.array(ALONE)))
-    if sum(map(len, shares)) < FEWEST_TAKES:
-        return Known(np.concatenate(ways), enough)
-    known = learn_sound(np.concatenate(shares))
+def _call_type(shares: list[np.ndarray], ways: list[np.ndarray]) -> CallType:
+    """From a sound's shares of the clusters, or else from every way to hear its examples."""
+    enough = float(as_similarity(EXAMPLES.same_distance))
+    if sum(map(len, shares)) < TAKES.min_takes:
+        return CallType(np.concatenate(ways), enough)
+    known = CallType.of(np.concatenate(shares))
     return replace(known, min_similarity=min(known.min_similarity, enough))
 
 

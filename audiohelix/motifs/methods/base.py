@@ -10,6 +10,7 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.dictionary import Learning, mean_spectra
 from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.fimo import Fimo
 from audiohelix.motifs.steps.meme import Chunk
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.motifs.steps.sites import Bands, whole_band
@@ -20,13 +21,6 @@ from audiohelix.sequencing.dictionary import Dictionary
 from audiohelix.suite.seg import SegOptions
 
 Read = Callable[[Audio, Runner], Library]
-
-
-class Fimo(Protocol):
-    def __call__(
-        self, patterns: Sequence[Pattern], *, near: Sequence[np.ndarray] | None = None
-    ) -> list[np.ndarray]:
-        """For each pattern, the hits at which its letters occur: anywhere, or `near` its own hits."""
 
 
 class Proposal(Protocol):
@@ -48,6 +42,8 @@ class Method:
     read: Read
     propose: Callable[[Library, Runner], Proposal]
     learning: Learning
+    parameters: Sequence[object]
+    """The instances of parameter classes that it works by, for the run's record."""
     seg: SegOptions | None = None
     """None masks nothing."""
     bands: Bands = whole_band
@@ -56,6 +52,15 @@ class Method:
     """Gives the spectrum that each letter stands for."""
     folder: str = ""
     """Where in the run its letters are kept. The first method's are at the top."""
+
+
+class Scanner(NamedTuple):
+    """How a method finds its stored motifs in other audio."""
+
+    read: Read
+    find: Callable[[Library, Sequence[Pattern], Fimo, Runner], list[Pattern]]
+    parameters: Sequence[object]
+    bands: Bands = whole_band
 
 
 class Plan(NamedTuple):

@@ -8,17 +8,23 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.listening import choose_band
-from audiohelix.motifs.methods.base import Method, Plan, Read
+from audiohelix.motifs.methods.base import Method, Plan, Read, Scanner
 from audiohelix.motifs.methods.copies import method as copies
 from audiohelix.motifs.methods.copies.bands import site_bands
+from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.events import method as events
+from audiohelix.motifs.methods.events.parameters import EVENTS
 from audiohelix.motifs.methods.published import discover as published
 from audiohelix.motifs.methods.published.events import WholeRecordings
+from audiohelix.motifs.methods.published.parameters import PAPER
 from audiohelix.motifs.methods.takes import method as takes
-from audiohelix.motifs.methods.takes.library import letter_spectra, read_takes
+from audiohelix.motifs.methods.takes.library import SYLLABLES, WORDS, letter_spectra, read_takes
+from audiohelix.motifs.methods.takes.parameters import TAKES
+from audiohelix.motifs.methods.takes.sites import scan as scan_takes
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
 from audiohelix.motifs.steps.features import build_library
+from audiohelix.run.model import Reading
 
 
 def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: int) -> Plan:
@@ -30,6 +36,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
             _frames(analysis, published.FEATURES),
             lambda library, _: published.ChunksInOrder(library, settings),
             learning,
+            [PAPER],
             published.SEG,
         )
         return Plan([in_order], settings.max_motifs)
@@ -42,6 +49,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         _frames(coarse, "contrast"),
         partial(copies.propose, settings=settings),
         learning,
+        [COPIES],
         copies.SEG,
         bands=site_bands,
     )
@@ -49,7 +57,8 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         fine,
         partial(read_takes, analysis=fine),
         partial(takes.propose, settings=settings),
-        Learning(learning.coding, settings.seed),
+        Learning(None, settings.seed, may_be_empty=True),
+        [TAKES],
         legend=letter_spectra,
         folder="takes",
     )
@@ -62,14 +71,35 @@ def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters:
     if settings.preset == "paper":
         analysis = settings.analysis()
         read = _frames(analysis, published.FEATURES)
-        return Plan([Method(analysis, read, lambda library, _: WholeRecordings(library, settings), learning)])
+        return Plan(
+            [Method(analysis, read, lambda library, _: WholeRecordings(library, settings), learning, [PAPER])]
+        )
 
     band = choose_band(files, settings.min_frequency, settings.max_frequency)
     analysis = replace(settings, min_frequency=band.low, max_frequency=band.high).analysis()
     propose = partial(events.propose, settings=settings)
     return Plan(
-        [Method(analysis, _frames(analysis, events.FEATURES), propose, learning, bands=events.event_bands)]
+        [
+            Method(
+                analysis,
+                _frames(analysis, events.FEATURES),
+                propose,
+                learning,
+                [EVENTS],
+                bands=events.event_bands,
+            )
+        ]
     )
+
+
+def for_scan(reading: Reading) -> Scanner:
+    """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
+    analysis, features = reading.analysis, reading.features
+    if features in (SYLLABLES, WORDS):
+        return Scanner(partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES])
+    if features == events.FEATURES:
+        return Scanner(_frames(analysis, features), events.scan, [EVENTS], events.event_bands)
+    return Scanner(_frames(analysis, features), copies.scan, [COPIES], site_bands)
 
 
 def _frames(analysis: Analysis, features: str) -> Read:

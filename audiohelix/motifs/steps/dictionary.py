@@ -10,14 +10,13 @@ from audiohelix.motifs.steps.features import BLOCK, FEATURES, Library
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.coding import Coding
 from audiohelix.sequencing.dictionary import Dictionary, TooUniform, learn_dictionary
-
-_FEWEST_ATOMS = 8
-_RECORDINGS_HEARD = 300
+from audiohelix.toolbox.sampling import systematic_sample
 
 
 @dataclass(frozen=True)
 class Learning:
-    coding: Coding
+    coding: Coding | None
+    """None is k-means with as many letters as the run's first alphabet, so that its PWMs are of one size."""
     seed: int
     fit_atoms: bool = False
     """The user left the number of atoms open. Few different frames then get fewer."""
@@ -26,23 +25,17 @@ class Learning:
 
 
 def learn(
-    library: Library, frames: np.ndarray, learning: Learning, runner: Runner, letter_count: int | None
+    library: Library, frames: np.ndarray, learning: Learning, coding: Coding, runner: Runner
 ) -> Dictionary | None:
-    """None if there is nothing to learn from, and the method allows for that.
-
-    A run's second dictionary has the `letter_count` of its first, so that all its PWMs are of one size.
-    """
-    if letter_count:
-        learning = Learning(Coding("kmeans", letter_count), learning.seed)
-    return runner.map(partial(_learn, library.source, learning), [frames], "Learning letters")[0]
+    """None if there is nothing to learn from, and the method allows for that."""
+    return runner.map(partial(_learn, library.source, learning, coding), [frames], "Learning letters")[0]
 
 
-def _learn(source: str, learning: Learning, frames: np.ndarray) -> Dictionary | None:
-    coding = learning.coding
-    if learning.fit_atoms and coding.atoms > _FEWEST_ATOMS:
+def _learn(source: str, learning: Learning, coding: Coding, frames: np.ndarray) -> Dictionary | None:
+    if learning.fit_atoms:
         # A few clean beeps in silence are worth a run, though they cannot fill the alphabet.
         different = len(np.unique(frames.round(), axis=0))
-        coding = replace(coding, atoms=int(np.clip(different // 2, _FEWEST_ATOMS, coding.atoms)))
+        coding = replace(coding, atoms=min(max(different // 2, 8), coding.atoms))
     for atoms in range(coding.atoms, max(2, coding.layers) - 1, -1):
         try:
             return learn_dictionary(frames, replace(coding, atoms=atoms), learning.seed)
@@ -52,12 +45,14 @@ def _learn(source: str, learning: Learning, frames: np.ndarray) -> Dictionary | 
     return None
 
 
-def blank(library: Library, learning: Learning) -> Dictionary:
+def blank(library: Library, learning: Learning, coding: Coding) -> Dictionary:
     """A dictionary in which no atom has a sound, so that a run without motifs is still whole."""
     if not learning.may_be_empty:
         raise InputError(f"{library.source}: silent, so there is nothing to learn from.")
-    frame = FEATURES[library.features].compute(np.zeros((1, library.analysis.bands), np.float32), 0)
-    return Dictionary(learning.coding, np.zeros((learning.coding.atoms, frame.shape[1]), np.float32))
+    frames = library.frames
+    if not library.recordings:
+        frames = FEATURES[library.features].compute(np.zeros((1, library.analysis.bands), np.float32), 0)
+    return Dictionary(coding, np.zeros((coding.atoms, frames.shape[1]), np.float32))
 
 
 def mean_spectra(library: Library, dictionary: Dictionary) -> np.ndarray:
@@ -65,7 +60,7 @@ def mean_spectra(library: Library, dictionary: Dictionary) -> np.ndarray:
     sums = np.zeros((dictionary.coding.letter_count, library.analysis.bands))
     counts = np.zeros(len(sums))
     heard = [file for file, spectra in enumerate(library.spectra) if spectra.frame_count]
-    heard = heard[:: 1 + len(heard) // _RECORDINGS_HEARD]
+    heard = systematic_sample(heard, 300)
     for file in heard:
         spectra = library.spectra[file]
         levels = np.maximum(spectra.read(0, min(BLOCK, 4 * BLOCK // len(heard))), spectra.peak - 80)

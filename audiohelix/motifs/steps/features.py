@@ -3,9 +3,10 @@
 A place in it is a recording's number and a frame of that recording, both from 0.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,9 @@ from audiohelix.run.results import Recording
 from audiohelix.runners.base import Runner
 
 BLOCK = 1 << 14
+"""Frames that are worth a task, and take little memory."""
 
-_FRAMES_AT_ONCE = 1 << 12  # With more, each step's result would be fresh memory, which is a third slower.
+_FRAMES_AT_ONCE = BLOCK // 4  # With more, each step's result would be fresh memory, which is a third slower.
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class Library:
     """The features of all recordings, end to end."""
     offsets: np.ndarray
     """The first row of each recording, and then the number of rows."""
+    learned: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    """What its features took from this audio, and need to read other audio alike. See `Reading`."""
 
     @property
     def frames(self) -> np.ndarray:

@@ -1,12 +1,13 @@
 """Completion: find where else in the database each motif's letters occur, with FIMO."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from audiohelix.common.parallel import batches
-from audiohelix.motifs.hits import apart, make_hits
+from audiohelix.motifs.hits import apart, best_p_values, make_hits
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
 from audiohelix.runners.base import Runner
@@ -21,11 +22,8 @@ NEAR = 4
 
 _MOTIFS_A_JOB = 8
 _LETTERS_A_JOB = 500_000
-_HITS_A_TASK = 50_000
 _PSEUDOCOUNT = 4.0
 """In sites. A PWM from three sites must allow for the letters that a fourth brings."""
-_OVERHANG = 4
-"""Frames by which a PWM may pass the ends of a recording, as clips are often trimmed to their sound."""
 _MATCH = np.dtype([("motif", np.int32), ("position", np.int32), ("p_value", float)])
 
 
@@ -38,6 +36,22 @@ class _Text(NamedTuple):
     files: np.ndarray
     starts: np.ndarray
     """Where each begins in its recording, in letters."""
+
+
+class Fimo(Protocol):
+    def __call__(
+        self, patterns: Sequence[Pattern], *, near: Sequence[np.ndarray] | None = None
+    ) -> list[np.ndarray]:
+        """`run_fimo` on one database."""
+
+
+def with_p_values(patterns: Sequence[Pattern], fimo: Fimo) -> list[Pattern]:
+    """Each hit gets FIMO's p-value. A poor one drops none: a short sound is quantised in many ways."""
+    asked = [replace(pattern, max_p_value=1.0) for pattern in patterns]
+    found = [pattern.hits.copy() for pattern in patterns]
+    for hits, matches in zip(found, fimo(asked, near=found), strict=True):
+        hits["p_value"] = np.minimum(best_p_values(hits, matches, NEAR), 1)
+    return [replace(pattern, hits=hits) for pattern, hits in zip(patterns, found, strict=True)]
 
 
 def run_fimo(
@@ -71,13 +85,13 @@ def run_fimo(
         for number in numbers:
             own = matches[matches["motif"] == number]
             found[number].append(_as_hits(own, text, patterns[number], database.letters_per_frame))
-    tasks = batches(map(np.concatenate, found), len, _HITS_A_TASK)
+    tasks = batches(map(np.concatenate, found), len, _LETTERS_A_JOB // 10)
     return [hits for task in runner.map(_best_first, tasks, "Sorting matches") for hits in task]
 
 
 def _everywhere(database: Database, silence: str, overlap: int) -> Iterator[_Text]:
-    """Pieces of a long sequence overlap."""
-    overhang = _OVERHANG * len(silence)
+    """Pieces of a long sequence overlap. A PWM may pass the ends, as clips may be trimmed to their sound."""
+    overhang = NEAR * len(silence)
     spans = [
         (file, start, min(len(sequence) + overhang, start + _LETTERS_A_JOB + overlap))
         for file, sequence in enumerate(database.sequences)

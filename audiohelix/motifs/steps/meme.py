@@ -1,19 +1,21 @@
 """Motif finding: give chunks of the database to MEME, and place what it finds in the library."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from audiohelix.motifs.hits import make_hits
-from audiohelix.motifs.steps.sequences import MASKED, Database
+from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
 from audiohelix.runners.base import Runner
-from audiohelix.sequencing.fasta import IndexedFasta, as_fasta
+from audiohelix.sequencing.fasta import as_fasta, stretch
 from audiohelix.suite.alphabet import MASK, alphabet_file
 from audiohelix.suite.meme import MEME_XML, MemeOptions, meme_job
 from audiohelix.suite.meme_xml import MemeMotif, parse_meme_xml
+
+ALIGNED_SITES = 24
+"""Where MEME only describes a cluster, it is given so many sites. More would cost time and add little."""
 
 
 class Stretch(NamedTuple):
@@ -38,14 +40,14 @@ def run_meme(
     """The motifs of each chunk. Each job's input and output stay in `chunks/` of the `run` folder."""
     step, alphabet = database.letters_per_frame, alphabet_file(database.letters)
     jobs = {}
-    with closing(IndexedFasta(database.folder / MASKED)) as index:
-        for number, chunk in enumerate(chunks):
-            spans = [(file, start * step, end * step) for file, start, end in chunk.stretches]
-            sequences = [index.stretch(*span) for span in spans]
-            if _worth_searching(sequences, chunk.options):
-                fasta = as_fasta(sequences, [f"{file}/{start}/{end}" for file, start, end in spans])
-                name = f"{stem}-{number + 1:04d}"
-                jobs[number] = meme_job(name, fasta, alphabet, database.background, chunk.options)
+    for number, chunk in enumerate(chunks):
+        spans = [(file, start * step, end * step) for file, start, end in chunk.stretches]
+        sequences = [stretch(database.masked[file], start, end) for file, start, end in spans]
+        if _worth_searching(sequences, chunk.options):
+            fasta = as_fasta(sequences, [f"{file}/{start}/{end}" for file, start, end in spans])
+            jobs[number] = meme_job(
+                f"{stem}-{number + 1:04d}", fasta, alphabet, database.background, chunk.options
+            )
 
     found: list[list[Pattern]] = [[] for _ in chunks]
     results = runner.run(list(jobs.values()), "Running MEME")

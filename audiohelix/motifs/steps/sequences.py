@@ -9,13 +9,13 @@ import numpy as np
 
 from audiohelix.common.shared import SharedArray
 from audiohelix.motifs.steps.features import BLOCK, Library
+from audiohelix.run.results import SEQUENCES
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.dictionary import Dictionary
-from audiohelix.sequencing.fasta import as_fasta, as_text
+from audiohelix.sequencing.fasta import as_fasta, as_text, index_fasta
 from audiohelix.suite.alphabet import LETTERS, alphabet_file
 from audiohelix.suite.markov import BACKGROUND, background_of, letter_frequencies, markov_job
 
-SEQUENCES = "sequences.fasta"
 MASKED = "masked.fasta"
 ALPHABET = "alphabet.txt"
 
@@ -24,10 +24,10 @@ _FRAMES_A_TASK = 16 * BLOCK
 
 @dataclass(frozen=True, eq=False)
 class Database:
-    folder: Path
     dictionary: Dictionary
     sequences: list[str]
     """One for each recording, unmasked."""
+    masked: list[str]
     background: bytes
 
     @property
@@ -43,12 +43,12 @@ class Database:
         return np.array(list(letter_frequencies(self.background).values()))
 
 
-def spell(library: Library, dictionary: Dictionary, runner: Runner) -> list[str]:
+def quantise(library: Library, dictionary: Dictionary, runner: Runner) -> list[str]:
     """One sequence for each recording."""
     shards = [
         library.table.rows(at, at + _FRAMES_A_TASK) for at in range(0, len(library.table), _FRAMES_A_TASK)
     ]
-    letters = "".join(runner.stream(partial(_spell, dictionary), shards, "Writing letters"))
+    letters = "".join(runner.stream(partial(_quantise, dictionary), shards, "Writing letters"))
     return [
         letters[start:end] for start, end in pairwise(library.offsets * dictionary.coding.letters_per_frame)
     ]
@@ -75,7 +75,7 @@ def write_database(
     if background is None:
         job = markov_job("background", fasta, alphabet, order=1)
         background = background_of(runner.run([job], "Estimating background")[0])
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for name, content in {
         SEQUENCES: fasta,
         MASKED: as_fasta(masked, titles),
@@ -83,9 +83,11 @@ def write_database(
         BACKGROUND: background,
     }.items():
         (folder / name).write_bytes(content)
-    return Database(folder, dictionary, sequences, background)
+    for name in (SEQUENCES, MASKED):
+        index_fasta(folder / name)
+    return Database(dictionary, sequences, masked, background)
 
 
-def _spell(dictionary: Dictionary, rows: SharedArray) -> str:
+def _quantise(dictionary: Dictionary, rows: SharedArray) -> str:
     frames = rows.array
     return "".join(as_text(dictionary.encode(frames[at : at + BLOCK])) for at in range(0, len(frames), BLOCK))

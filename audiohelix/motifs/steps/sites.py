@@ -1,16 +1,20 @@
 """Back to sound: from patterns in frames to the motifs and sites that users see, in seconds."""
 
+import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.metadata.began import time_after
 from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.sequences import Database
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.model import BOX, Model, Pattern, Reading
 from audiohelix.run.results import Motif, Recording, Site
+from audiohelix.sequencing.fasta import stretch
 
 Bands = Callable[[Library, Pattern], tuple[np.ndarray, np.ndarray]]
 """Gives the bottom and the top of each hit, in Hz."""
@@ -33,6 +37,7 @@ class Outcome:
     skipped: tuple[SkippedFile, ...]
     motifs: tuple[Motif, ...]
     model: Model
+    parameters: dict[str, dict[str, Any]]
 
     @classmethod
     def of(
@@ -40,6 +45,7 @@ class Outcome:
         audio: Audio,
         findings: Sequence[Findings],
         order: Sequence[tuple[Motif, tuple[int, ...]]] | None,
+        parameters: Sequence[Any],
     ) -> "Outcome":
         """`order` has the motifs to keep and their parts. Without it, all are kept as they come."""
         patterns = {
@@ -50,14 +56,17 @@ class Outcome:
         order = [(motif, ()) for motif in patterns] if order is None else order
         motifs = tuple(replace(motif, rank=rank, parts=parts) for rank, (motif, parts) in enumerate(order, 1))
         model = Model([each.reading for each in findings], [patterns[motif] for motif, _ in order])
-        return cls(audio.recordings, audio.skipped, motifs, model)
+        numbers = json.loads(json.dumps({type(each).__name__: asdict(each) for each in parameters}))
+        return cls(audio.recordings, audio.skipped, motifs, model, numbers)
 
 
 def whole_band(library: Library, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
     return np.full(len(pattern.hits), library.analysis.low), np.full(len(pattern.hits), library.analysis.high)
 
 
-def in_seconds(reading: Reading, library: Library, patterns: Sequence[Pattern], bands: Bands) -> Findings:
+def in_seconds(
+    reading: Reading, library: Library, database: Database, patterns: Sequence[Pattern], bands: Bands
+) -> Findings:
     hop, step = library.analysis.hop_seconds, reading.dictionary.coding.letters_per_frame
     motifs = [
         Motif(
@@ -69,9 +78,7 @@ def in_seconds(reading: Reading, library: Library, patterns: Sequence[Pattern], 
             e_value=pattern.e_value,
             significance=pattern.significance,
             chunk=pattern.chunk,
-            sites=_sites(
-                library, pattern, _boxes(library, pattern, bands) if pattern.boxes is None else pattern.boxes
-            ),
+            sites=_sites(library, database, pattern, _boxes(library, pattern, bands)),
             kind=pattern.kind,
             alphabet=reading.alphabet if reading.folder else None,
         )
@@ -81,6 +88,8 @@ def in_seconds(reading: Reading, library: Library, patterns: Sequence[Pattern], 
 
 
 def _boxes(library: Library, pattern: Pattern, bands: Bands) -> np.ndarray:
+    if pattern.boxes is not None:
+        return pattern.boxes
     boxes = np.zeros(len(pattern.hits), BOX)
     if len(boxes):
         boxes["start"], boxes["end"] = pattern.hits["start"], pattern.hits["start"] + pattern.length
@@ -89,15 +98,16 @@ def _boxes(library: Library, pattern: Pattern, bands: Bands) -> np.ndarray:
     return boxes
 
 
-def _sites(library: Library, pattern: Pattern, boxes: np.ndarray) -> tuple[Site, ...]:
+def _sites(library: Library, database: Database, pattern: Pattern, boxes: np.ndarray) -> tuple[Site, ...]:
     order = np.lexsort((boxes["start"], pattern.hits["file"]))
-    hits = pattern.hits[order][["file", "similarity", "p_value"]].tolist()
+    hits = pattern.hits[order][["file", "start", "similarity", "p_value"]].tolist()
     sites = []
-    for (file, similarity, p_value), (first, last, low, high, (x, y)) in zip(
+    for (file, frame, similarity, p_value), (first, last, low, high, (x, y)) in zip(
         hits, boxes[order].tolist(), strict=True
     ):
         recording = library.recordings[file]
         start, end = library.seconds(file, first, last)
+        at = (frame + pattern.pwm_offset) * database.letters_per_frame
         high = min(high, recording.rate / 2)
         sites.append(
             Site(
@@ -112,6 +122,7 @@ def _sites(library: Library, pattern: Pattern, boxes: np.ndarray) -> tuple[Site,
                 time=time_after(recording.began, start),
                 position=None if np.isnan(x) else (round(float(x), 4), round(float(y), 4)),
                 channel=recording.channel,
+                letters=stretch(database.sequences[file], at, at + len(pattern.pwm)),
             )
         )
     return tuple(sites)

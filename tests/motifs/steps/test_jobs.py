@@ -34,12 +34,12 @@ def test_a_drone_is_masked_wherever_the_jobs_are_cut(runner):
 
 
 @pytest.mark.parametrize("letters_a_job", [205, 500_000])
-def test_fimo_finds_a_word_everywhere_or_only_near_given_places(tmp_path, runner, monkeypatch, letters_a_job):
+def test_fimo_finds_a_word_everywhere_or_only_near_given_places(runner, monkeypatch, letters_a_job):
     monkeypatch.setattr(fimo, "_LETTERS_A_JOB", letters_a_job)
     dictionary = Dictionary(Coding("kmeans", 20, 1, False), np.eye(20, dtype=np.float32))
     # Silence is A, so the word's first two letters may lie before a recording. No word spans two of them.
     sequences = [letters(0, 195) + WORD + letters(1, 300) + WORD[:6], WORD[6:], "", WORD[2:] + letters(2, 50)]
-    database = Database(tmp_path, dictionary, sequences, even_background(dictionary))
+    database = Database(dictionary, sequences, sequences, even_background(dictionary))
     pwm = np.eye(20)[[LETTERS.index(letter) for letter in WORD]]
     pattern = Pattern(pwm, 0.0, 20, "chunk", make_hits([], []), 15, pwm_offset=3, max_p_value=1e-11)
 

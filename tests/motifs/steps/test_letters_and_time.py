@@ -1,6 +1,5 @@
 """Properties of the mapping between samples, frames, letters and seconds."""
 
-from contextlib import closing
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ from audiohelix.audio.features import contrast
 from audiohelix.audio.features.spectrogram import log_mel
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.settings import Settings
-from audiohelix.sequencing.fasta import IndexedFasta, as_fasta
+from audiohelix.sequencing.fasta import as_fasta, index_fasta, read_stretch, stretch
 from audiohelix.suite.alphabet import LETTERS, MASK
 from tests.sounds import RATE, hiss, tune
 
@@ -63,7 +62,7 @@ def test_features_need_no_more_than_their_context(start):
 
 @quick
 @given(
-    sequences=st.lists(st.text(LETTERS, min_size=1, max_size=200), min_size=1, max_size=3),
+    sequences=st.lists(st.text(LETTERS, max_size=200), min_size=1, max_size=3),
     title=st.text(max_size=20),
     start=st.integers(-30, 230),
     length=st.integers(0, 100),
@@ -71,9 +70,11 @@ def test_features_need_no_more_than_their_context(start):
 def test_a_stretch_keeps_every_letter_at_its_position(tmp_path_factory, sequences, title, start, length):
     path = tmp_path_factory.mktemp("fasta") / "letters.fasta"
     path.write_bytes(as_fasta(sequences, [title] * len(sequences)))
-    with closing(IndexedFasta(path)) as index:
-        for number, letters in enumerate(sequences):
-            expected = [
-                letters[at] if 0 <= at < len(letters) else MASK for at in range(start, start + length)
-            ]
-            assert index.stretch(number, start, start + length) == "".join(expected)
+    if length % 2:
+        index_fasta(path)
+    for number, letters in enumerate(sequences):
+        expected = [letters[at] if 0 <= at < len(letters) else MASK for at in range(start, start + length)]
+        assert stretch(letters, start, start + length) == "".join(expected)
+        assert (
+            read_stretch(path, number, abs(start), abs(start) + length).seq == letters[abs(start) :][:length]
+        )

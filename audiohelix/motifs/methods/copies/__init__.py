@@ -1,1 +1,1 @@
-"""Copies: one recording of a sound, heard again. Start at `method.py`."""
+"""Copies: one recording of a sound, heard again. `method.py` is the recipe, `parameters.py` its numbers."""

@@ -1,45 +1,37 @@
 """Hiss is no motif, even where an editor has pasted the same second of it into every file."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.copies.group import Group
+from audiohelix.motifs.methods.copies.cluster import Cluster
+from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.settings import SHORTEST_FRAMES
 from audiohelix.motifs.steps.features import Library
-
-_ALIKE = 0.6
-"""Copies that are less alike may share a sound too faint to stand out."""
-_QUIET_DB, _INAUDIBLE_DB = 25, 70
-"""Below the peak of the recording. A copy of louder steady noise, such as rain, is worth knowing of."""
-_STANDS_OUT_DB = 8
-_SITES = 3
-_CONTEXT = 12
+from audiohelix.toolbox.segment.endpoints import first_and_last
 
 
-def without_hiss(library: Library, group: Group) -> Group | None:
-    """The group without the steady, quiet frames at its ends. None if it has no others."""
-    best = group.hits[:_SITES]
-    if group.kind == "copy" and best["similarity"].mean() < _ALIKE:
-        return group
+def without_hiss(library: Library, cluster: Cluster) -> Cluster | None:
+    """The cluster without the steady, quiet frames at its ends. None if it has no others."""
+    best = cluster.hits[:3]
+    if cluster.kind == "copy" and best["similarity"].mean() < COPIES.hiss_similarity:
+        return cluster
     places = best[["file", "start"]].tolist()
-    loud = -_QUIET_DB if group.kind == "copy" else np.inf
-    heard = [_heard(library, file, start, group.length, loud) for file, start in places]
-    frames = np.flatnonzero(np.mean(heard, axis=0) >= 0.5)
-    if not len(frames):
+    loud = -COPIES.hiss_db if cluster.kind == "copy" else np.inf
+    heard = [_heard(library, file, start, cluster.length, loud) for file, start in places]
+    if not (mostly := np.mean(heard, axis=0) >= 0.5).any():
         return None
-    length = min(group.length, max(SHORTEST_FRAMES, int(frames[-1] + 1 - frames[0])))
-    return replace(group, hits=moved(group.hits, min(int(frames[0]), group.length - length)), length=length)
+    first, last = map(int, first_and_last(mostly))
+    length = min(cluster.length, max(SHORTEST_FRAMES, last + 1 - first))
+    start = min(first, cluster.length - length)
+    return cluster.spanning(start, start + length)
 
 
 def _heard(library: Library, file: int, start: int, length: int, loud: float) -> np.ndarray:
     """For each frame of a site, whether it is loud, or stands out from the frames around it in some band."""
-    spectra, first = library.spectra[file], max(0, start - _CONTEXT)
-    levels = np.maximum(spectra.read(first, start + length + _CONTEXT) - spectra.peak, -_INAUDIBLE_DB)
+    spectra, first = library.spectra[file], max(0, start - COPIES.context_frames)
+    levels = np.maximum(spectra.read(first, start + length + COPIES.context_frames) - spectra.peak, -70)
     smooth = uniform_filter(levels, (3, 5))
     rises = (smooth - np.percentile(smooth, 25, axis=0)).max(axis=1)
-    heard = (levels.max(axis=1) > loud) | (rises > _STANDS_OUT_DB)
+    heard = (levels.max(axis=1) > loud) | (rises > COPIES.stands_out_db)
     frames = np.arange(start, start + length) - first
     return heard.take(frames, mode="clip") & (frames >= 0) & (frames < len(heard))

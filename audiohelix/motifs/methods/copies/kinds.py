@@ -1,4 +1,7 @@
-"""Tell copies from takes by the waveforms of a few sites, and keep the two apart."""
+"""Tell copies from takes by the waveforms of a few sites, and keep the two apart.
+
+In a spectrogram, two takes can be as alike as two copies under noise. But only copies keep their phase.
+"""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -7,109 +10,103 @@ from functools import cache, partial
 
 import numpy as np
 import soxr
+from scipy.ndimage import maximum_filter
 
 from audiohelix.audio.decoding.reader import read_excerpts
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.source import Source
-from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedFile
-from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.copies.coherence import Waveform, keep_step
-from audiohelix.motifs.methods.copies.extent import best_part
-from audiohelix.motifs.methods.copies.group import CLEAN, TEMPLATE_SITES, Group, resized
+from audiohelix.motifs.methods.copies.cluster import Cluster
+from audiohelix.motifs.methods.copies.extension import best_part, extended
 from audiohelix.motifs.methods.copies.hiss import without_hiss
-from audiohelix.motifs.methods.copies.judge import regrouped
-from audiohelix.motifs.methods.copies.similarity import Matcher
-from audiohelix.motifs.patches import like_the_others, unit
+from audiohelix.motifs.methods.copies.matching import Matcher
+from audiohelix.motifs.methods.copies.parameters import COPIES
+from audiohelix.motifs.methods.copies.verification import verified
 from audiohelix.runners.base import Runner
-
-_SAMPLES = 17_640
-"""How much of a site is compared: 0.8 s in the usual band."""
-_MARGIN = 2
-_TESTED = 4
-_GROUPS_A_TASK = 4
-_FEW = 12
-_MOST_BACKWARDS = 0.6
+from audiohelix.toolbox.distance.coherence import (
+    Whitened,
+    chance_deviation,
+    likely_speeds,
+    sustained_correlation,
+    whiten,
+)
+from audiohelix.toolbox.distance.cosine import leave_one_out_cosines, reversed_cosines
+from audiohelix.toolbox.sampling import end_to_end_sample
 
 Files = dict[int, SharedFile]
 
 
 def with_kinds(
-    matcher: Matcher, runner: Runner, groups: Sequence[Group], longest: int, copies_only: bool = False
-) -> list[Group]:
+    matcher: Matcher, runner: Runner, clusters: Sequence[Cluster], longest: int, copies_only: bool = False
+) -> list[Cluster]:
     """Copies without the takes that have joined them, and takes that are one sound. Hiss is neither.
 
-    A group is a copy if half of its sites are. With `copies_only`, the copies of its best site are enough.
+    A cluster is a copy if half of its sites are. With `copies_only`, the copies of its best site are enough.
     """
     shared = cache(lambda file: SharedFile.of(matcher.library.recordings[file].path))
     items = [
-        (group, {file: shared(file) for file in np.unique(group.hits["file"]).tolist()}) for group in groups
+        (cluster, {file: shared(file) for file in np.unique(cluster.hits["file"]).tolist()})
+        for cluster in clusters
     ]
-    tasks = batches(items, lambda _: 1, _GROUPS_A_TASK)
-    results = runner.map(partial(_of_batch, matcher, longest, copies_only), tasks, "Comparing waveforms")
-    return [group for of_task in results for group in of_task if group]
+    with_kind = partial(_with_kind, matcher, longest, copies_only)
+    return list(filter(None, runner.map_in_batches(with_kind, items, "Comparing waveforms", size=4)))
 
 
-def _of_batch(
-    matcher: Matcher, longest: int, copies_only: bool, items: list[tuple[Group, Files]]
-) -> list[Group | None]:
-    heard = [(without_hiss(matcher.library, group), files) for group, files in items]
-    return [group and _with_kind(matcher, longest, copies_only, group, files) for group, files in heard]
-
-
-def _with_kind(matcher: Matcher, longest: int, copies_only: bool, group: Group, files: Files) -> Group | None:
-    sites, similarities = _Sites(matcher, group, files), group.hits["similarity"]
+def _with_kind(
+    matcher: Matcher, longest: int, copies_only: bool, item: tuple[Cluster, Files]
+) -> Cluster | None:
+    if not (cluster := without_hiss(matcher.library, item[0])):
+        return None
+    sites, similarities = _Sites(matcher, cluster, item[1]), cluster.hits["similarity"]
     if copies_only and not sites.is_copy(1):
         return None
     if not copies_only and not sites.mostly_copies():
-        takes = without_hiss(matcher.library, replace(group, kind="take"))
+        takes = without_hiss(matcher.library, replace(cluster, kind="take"))
         return takes if takes and _is_one_sound(matcher, takes) else None
 
-    if not copies_only and len(group.hits) <= _FEW:
+    if not copies_only and len(cluster.hits) <= COPIES.agreement_sites:
         chosen = sites.copies()
     else:
         count = max(2, sites.leading_copies())
         # Under other sound a copy may fail the test, so the features must speak for a wide cut too.
-        plain = 2 * count >= len(similarities) and similarities[count - 1] >= CLEAN
+        plain = 2 * count >= len(similarities) and similarities[count - 1] >= COPIES.clean_similarity
         chosen = np.arange(count if copies_only or plain else len(similarities))
-    if len(chosen) == len(group.hits):
-        return group
-    copies = regrouped(matcher, resized(matcher, group.with_sites(chosen), longest), group.hits[:0])
+    if len(chosen) == len(cluster.hits):
+        return cluster
+    copies = verified(matcher, extended(matcher, cluster.with_sites(chosen), longest))
     return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
 
 
-def _is_one_sound(matcher: Matcher, group: Group) -> bool:
+def _is_one_sound(matcher: Matcher, cluster: Cluster) -> bool:
     """Whether the sites are nearly the same, or else fit their mean far better than the same backwards.
 
     Any two hums are alike either way round, and so are any two files with a word in the middle.
     """
-    patches = unit(matcher.patches(group.spread(TEMPLATE_SITES), min(group.length, 500)))
-    forwards = np.median(like_the_others(patches))
-    total, frames = patches.sum(axis=0), np.arange(patches.shape[1])
-    # The sums along the antidiagonals are the similarities at each lag, with one side reversed.
-    lags = (frames[:, None] + frames).ravel()
-    backwards = [np.bincount(lags, (unit(total - patch) @ patch.T).ravel()).max() for patch in patches]
-    return bool(forwards >= CLEAN or np.median(backwards) < _MOST_BACKWARDS * forwards)
+    patches = matcher.patches(
+        end_to_end_sample(cluster.hits, COPIES.template_sites),
+        min(cluster.length, 10 * COPIES.max_beat_frames),
+    )
+    forwards, backwards = np.median(leave_one_out_cosines(patches)), np.median(reversed_cosines(patches))
+    return bool(forwards >= COPIES.clean_similarity or backwards < COPIES.max_reversed_share * forwards)
 
 
 class _Sites:
-    """Which of a group's sites are copies of its best one. Each is read when it is first asked about."""
+    """Which of a cluster's sites are copies of its best one. Each is read when it is first asked about."""
 
-    def __init__(self, matcher: Matcher, group: Group, files: Files) -> None:
-        self._library, self._hits, self._files = matcher.library, group.hits, files
-        start, end = best_part(
-            matcher, group.hits, group.length, -(-_SAMPLES // matcher.library.analysis.hop)
-        )
-        self._start, self._length = start - _MARGIN, end - start + 2 * _MARGIN
-        self._template = Group(moved(group.hits, self._start), self._length).template(matcher)
+    def __init__(self, matcher: Matcher, cluster: Cluster, files: Files) -> None:
+        start, end = best_part(matcher, cluster, -(-COPIES.coherence_samples // matcher.library.analysis.hop))
+        part = cluster.spanning(start - 2, end + 2)
+        self._library, self._hits, self._length, self._files = matcher.library, part.hits, part.length, files
+        self._mask = _mask(part.template(matcher), matcher.library.analysis)
         self._best, self._verdicts = self._waveform(0), {0: True}
 
     def is_copy(self, number: int) -> bool:
         if number not in self._verdicts:
-            self._verdicts[number] = keep_step(self._best, self._waveform(number))
+            self._verdicts[number] = _keep_step(self._best, self._waveform(number))
         return self._verdicts[number]
 
     def mostly_copies(self) -> bool:
-        tested = np.linspace(len(self._hits) - 1, 1, min(len(self._hits) - 1, _TESTED)).round().astype(int)
+        tested = np.linspace(len(self._hits) - 1, 1, min(len(self._hits) - 1, 4)).round().astype(int)
         copies = 0
         for done, number in enumerate(tested.tolist(), 1):
             copies += self.is_copy(number)
@@ -123,24 +120,42 @@ class _Sites:
         return numbers if all(self._verdicts.values()) else numbers[list(map(self.is_copy, numbers.tolist()))]
 
     def leading_copies(self) -> int:
-        """How many there are, if all copies are more like the group than any take is."""
+        """How many there are, if all copies are more like the cluster than any take is."""
         count = len(self._hits)
         return count if self.is_copy(count - 1) else bisect_left(range(count), True, key=self._is_take)
 
     def _is_take(self, number: int) -> bool:
         return not self.is_copy(number)
 
-    def _waveform(self, number: int) -> Waveform:
+    def _waveform(self, number: int) -> Whitened:
         analysis, file = self._library.analysis, int(self._hits["file"][number])
-        first = int(self._hits["start"][number]) + self._start
+        first = int(self._hits["start"][number])
         source = Source(self._files[file].local(), self._library.recordings[file].channel)
         span = first * analysis.hop_seconds, (first + self._length) * analysis.hop_seconds
         (channels,), rate = read_excerpts(source, [span])
         samples = soxr.resample(_one_channel(channels), rate, analysis.rate, "LQ")
         size = self._length * analysis.hop
-        return Waveform.of(
-            np.pad(samples, (max(0, -first) * analysis.hop, size))[:size], self._template, analysis
-        )
+        return whiten(np.pad(samples, (max(0, -first) * analysis.hop, size))[:size], self._mask)
+
+
+def _mask(template: np.ndarray, analysis: Analysis) -> np.ndarray:
+    """The template's peaks, in the cells of `whiten`. Other sound then counts only where it lies on those."""
+    size = len(template) * analysis.hop
+    hop = int(np.clip(size // 16, 1, 256))
+    hertz = np.arange(hop + 1) * analysis.rate / (2 * hop)
+    bands = np.interp(hertz, analysis.frequencies, np.arange(analysis.bands)).round().astype(int)
+    peaks = np.sqrt(maximum_filter(np.maximum(template - 0.15 * template.max(), 0), (3, 5)))
+    return peaks[np.arange(1, size // hop) * hop // analysis.hop][:, bands] * (hertz >= analysis.low)
+
+
+def _keep_step(ours: Whitened, theirs: Whitened) -> bool:
+    needed = max(np.tanh(COPIES.coherence_deviations * chance_deviation(ours, theirs)), 0.1)
+    speeds = likely_speeds(ours, theirs, (2 * COPIES.max_speed_steps + 1) * COPIES.speed_step)
+    return (
+        sustained_correlation(ours.spectrum, theirs.spectrum) >= min(needed, COPIES.click_correlation)
+        or sustained_correlation(ours.plain, theirs.plain) >= COPIES.plain_correlation
+        or any(sustained_correlation(ours.spectrum, theirs.spectrum, speed) >= needed for speed in speeds)
+    )
 
 
 def _one_channel(channels: np.ndarray) -> np.ndarray:

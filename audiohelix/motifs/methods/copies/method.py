@@ -1,155 +1,160 @@
-"""Each chunk is made of stretches that resemble each other."""
+"""The recipe for copies: seed and extend, expand each query, and test the waveforms.
 
-from collections.abc import Callable, Sequence
+MEME and FIMO decide next to nothing in `discover`. MEME gives each cluster's PWM, and FIMO each site's
+p-value. A cluster that SEG masks whole has no PWM, and is dropped. In `scan`, FIMO proposes every site.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from functools import partial
 
 import numpy as np
 
 from audiohelix.audio.features.contrast import STEPS
 from audiohelix.common.progress import stage
-from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.copies.extent import best_part
-from audiohelix.motifs.methods.copies.group import CLEAN, TEMPLATE_SITES, Group
-from audiohelix.motifs.methods.copies.growth import Growth
+from audiohelix.motifs.methods.copies.cluster import Cluster
+from audiohelix.motifs.methods.copies.expansion import Expansion
+from audiohelix.motifs.methods.copies.extension import best_part
 from audiohelix.motifs.methods.copies.kinds import with_kinds
+from audiohelix.motifs.methods.copies.matching import Matcher
+from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.copies.ranking import distinct, ranked
 from audiohelix.motifs.methods.copies.seeds import find_seeds
-from audiohelix.motifs.methods.copies.significance import significance
-from audiohelix.motifs.methods.copies.similarity import Matcher
+from audiohelix.motifs.methods.copies.significance import bonferroni, significance
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
-from audiohelix.motifs.steps.fimo import NEAR
-from audiohelix.motifs.steps.meme import Chunk, Stretch
+from audiohelix.motifs.steps.fimo import Fimo, with_p_values
+from audiohelix.motifs.steps.meme import ALIGNED_SITES, Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
 from audiohelix.runners.base import Runner
 from audiohelix.suite.meme import MAX_WIDTH, MemeOptions
 from audiohelix.suite.seg import SegOptions
-
-MAX_P_VALUE = 3e-3
-"""For `scan`, where FIMO only proposes, and so may be generous: the sound decides."""
-
-_CHANCE_PROPOSALS = 10_000
-_WIDEST = 40
-"""MEME sees at most this many frames of a long sound. Its sites are then followed to their ends."""
-_MARGIN = 3
-_OTHER_FRAMES = 200
-_FRAMES_AN_ATTEMPT = 5000
-_SPARE_CHUNKS = 1.2
-
+from audiohelix.toolbox.distance.chance import bartlett_variance, surprisal
+from audiohelix.toolbox.sampling import end_to_end_sample, systematic_sample
 
 SEG = SegOptions(12, 0.5, 0.8)
 """Only runs of nearly one letter. SEG's own settings would mask most real sounds."""
 
 
 def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
-    """Index the library, grow its seeds into groups, and keep the best of those."""
     fewest, most = settings.frame_limits(library.analysis)
     matcher = Matcher(library)
-    growth = Growth(matcher, runner, most)
-    attempts = max(settings.max_motifs, 25) * int(np.clip(len(library.frames) // _FRAMES_AN_ATTEMPT, 4, 16))
-    count = round(_SPARE_CHUNKS * settings.max_motifs) + 4
+    expansion = Expansion(matcher, runner, most)
+    attempts = max(settings.max_motifs, 25) * int(
+        np.clip(len(library.frames) // COPIES.frames_per_attempt, 4, 16)
+    )
+    count = round(1.2 * settings.max_motifs) + 4  # Some will turn out to be hiss.
 
-    def best(groups: list[Group], min_sites: int = settings.min_sites) -> list[Group]:
-        groups = [group for group in groups if group.stands(min_sites, fewest, library)]
-        return [groups[at] for at in ranked(groups, library, count)]
+    def best(clusters: list[Cluster], min_sites: int = settings.min_sites) -> list[Cluster]:
+        clusters = [each for each in clusters if each.stands(min_sites, fewest, library)]
+        return [clusters[at] for at in ranked(clusters, library, count)]
 
-    grown, young = growth.from_seeds(find_seeds(library, runner, settings.seed), attempts)
+    grown, young = expansion.from_seeds(find_seeds(library, runner, settings.seed), attempts)
     with stage("Checking sites", 3) as advance:
-        # The last searches may still bring a group up to the sites that were asked for.
-        groups = best(growth.completed(best(grown, min(settings.min_sites, 10) // 2)))
+        # The last searches may still bring a cluster up to the sites that were asked for.
+        clusters = best(expansion.completed(best(grown, min(settings.min_sites, 10) // 2)))
         advance()
-        groups = with_kinds(matcher, runner, groups, most)
+        clusters = with_kinds(matcher, runner, clusters, most)
         advance()
-        # As a group grows, takes may outnumber its first copies. Those are then a motif of their own.
-        lost = _lost(young, [group for group in groups if group.kind == "copy"], library)
-        groups += with_kinds(matcher, runner, lost[:count], most, copies_only=True)
+        # As a cluster grows, takes may outnumber its first copies. Those are then a motif of their own.
+        lost = _lost(young, [each for each in clusters if each.kind == "copy"], library)
+        clusters += with_kinds(matcher, runner, lost[:count], most, copies_only=True)
         advance()
-    return Copies(settings, matcher, best(groups))
+    return Copies(settings, matcher, best(clusters))
 
 
-def _lost(young: list[Group], copies: list[Group], library: Library) -> list[Group]:
-    """The young groups that began with clean sites, which are not among the copies. The best come first."""
-    young = [group for group in young if group.hits["similarity"][1] >= CLEAN]
-    cores = [group.closest() for group in young]
+def scan(library: Library, patterns: Sequence[Pattern], fimo: Fimo, runner: Runner) -> list[Pattern]:
+    """Stored patterns with their sites in this library: FIMO's matches that also sound right."""
+    work = zip(patterns, fimo(patterns), strict=True)
+    found = runner.map(partial(_sounding_alike, library), work, "Checking sites")
+    return [replace(pattern, hits=hits) for pattern, hits in zip(patterns, found, strict=True)]
+
+
+def _sounding_alike(library: Library, work: tuple[Pattern, np.ndarray]) -> np.ndarray:
+    (pattern, matches), matcher = work, Matcher(library)
+    if pattern.template is None or not len(matches):
+        return matches
+    hits = matcher.best_fits(pattern.template, matches, pattern.min_similarity)
+    if pattern.significance is None:
+        return hits
+    variances = np.zeros(len(hits))
+    for part in matcher.batches(len(hits), pattern.length):
+        variances[part] = bartlett_variance(pattern.template, matcher.patches(hits[part], pattern.length))
+    return hits[surprisal(hits["similarity"], variances) > bonferroni(len(library.frames))]
+
+
+def _lost(young: list[Cluster], copies: list[Cluster], library: Library) -> list[Cluster]:
+    """The young clusters that began with clean sites, which are not among the copies. The best come first."""
+    young = [each for each in young if each.hits["similarity"][1] >= COPIES.clean_similarity]
+    cores = [each.closest() for each in young]
     new = [at for at in distinct(cores, library, after=copies) if cores[at].stands(2, 0, library)]
     return [young[new[at]] for at in ranked([cores[at] for at in new], library, len(new))]
 
 
 class Copies:
-    def __init__(self, settings: Settings, matcher: Matcher, groups: list[Group]) -> None:
-        self._library, self._settings = matcher.library, settings
-        self._matcher, self._groups = matcher, groups
-        self._most = settings.frame_limits(matcher.library.analysis)[1]
-        self._cores = [best_part(matcher, group.hits, group.length, _WIDEST) for group in groups]
+    """The proposal. It keeps the order of its clusters."""
+
+    def __init__(self, settings: Settings, matcher: Matcher, clusters: Sequence[Cluster]) -> None:
+        self._settings, self._matcher, self._clusters = settings, matcher, clusters
+        # MEME needs two sequences, so an example that has no site stands twice.
+        doubled = [each if each.hits[1:].size else each.with_sites(np.zeros(2, int)) for each in clusters]
+        self._cores = [each.spanning(*best_part(matcher, each, COPIES.max_pwm_frames)) for each in doubled]
 
     def training_frames(self) -> np.ndarray:
-        """Mostly the means of the groups, so that the letters are those of the sounds that repeat."""
+        """Mostly the means of the clusters, so that the letters are those of the sounds that repeat."""
+        library = self._matcher.library
         means = [
-            Group(moved(group.hits, start), end - start).template(self._matcher)
-            * np.sqrt((end - start) * self._library.analysis.bands)
-            * STEPS
-            for group, (start, end) in zip(self._groups, self._cores, strict=True)
+            x.template(self._matcher) * np.sqrt(x.length * library.analysis.bands) * STEPS
+            for x in self._cores
         ]
-        sample = self._library.sample(20_000)
-        heard = sample[sample.any(axis=1)]
-        return np.concatenate([*means, heard[:: 1 + len(heard) // _OTHER_FRAMES] / 2], dtype=np.float32)
+        sample = library.sample(20_000)
+        return np.concatenate(
+            [*means, systematic_sample(sample[sample.any(axis=1)], 200) / 2], dtype=np.float32
+        )
 
     def chunks(self, database: Database) -> list[Chunk]:
-        step = database.letters_per_frame
+        step, most = (
+            database.letters_per_frame,
+            self._settings.frame_limits(self._matcher.library.analysis)[1],
+        )
         chunks = []
-        for group, (start, end) in zip(self._groups, self._cores, strict=True):
-            # From the best to the poorest, so that the PWM allows for every way the sound is spelled.
-            sites = group.spread(TEMPLATE_SITES)[["file", "start"]].tolist()
-            stretches = [Stretch(file, at + start - _MARGIN, at + end + _MARGIN) for file, at in sites]
-            widest = min(end - start + 2, self._most, MAX_WIDTH // step)
-            narrowest = min(max(SHORTEST_FRAMES, 2 * (end - start) // 3), widest)
+        for core in self._cores:
+            sites = _aligned(core)[["file", "start"]].tolist()
+            widest = min(core.length + 2, most, MAX_WIDTH // step)
+            narrowest = min(max(SHORTEST_FRAMES, 2 * core.length // 3), widest)
             options = MemeOptions(
                 "oops", 1, narrowest * step, widest * step, markov_order=0, seed=self._settings.seed
             )
-            chunks.append(Chunk(stretches, options))
+            chunks.append(Chunk([Stretch(file, at - 3, at + core.length + 3) for file, at in sites], options))
         return chunks
 
-    def confirm(
-        self, found: Sequence[Sequence[Pattern]], fimo: Callable[..., list[np.ndarray]]
-    ) -> list[Pattern]:
-        sources = [group for group, of_chunk in zip(self._groups, found, strict=True) for _ in of_chunk]
-        patterns = [
-            replace(pattern, pwm_offset=_offset(pattern, group))
-            for pattern, group in zip(chain.from_iterable(found), sources, strict=True)
-        ]
-        matches = fimo(patterns, near=[group.hits for group in sources])
-        groups = [_spelled(group, hits) for group, hits in zip(sources, matches, strict=True)]
-        best = ranked(groups, self._library, self._settings.max_motifs)
-        return [self._described(patterns[at], groups[at]) for at in best]
+    def confirm(self, found: Sequence[Sequence[Pattern]], fimo: Fimo) -> list[Pattern]:
+        pairs = zip(self._clusters, found, strict=True)
+        patterns = [self._described(pattern, cluster) for cluster, of_chunk in pairs for pattern in of_chunk]
+        return with_p_values(patterns[: self._settings.max_motifs], fimo)
 
-    def _described(self, pattern: Pattern, group: Group) -> Pattern:
-        frame_count = len(self._library.frames)
+    def _described(self, pattern: Pattern, cluster: Cluster) -> Pattern:
+        frame_count = len(self._matcher.library.frames)
+        # MEME has put its motif once in each site that it was given.
+        ours, theirs = (
+            np.sort(x, order=["file", "start"])["start"] for x in (_aligned(cluster), pattern.hits)
+        )
         return replace(
             pattern,
-            hits=group.hits,
-            length=group.length,
-            template=group.template(self._matcher),
-            min_similarity=group.min_similarity(frame_count),
-            max_p_value=min(MAX_P_VALUE, _CHANCE_PROPOSALS / frame_count),
-            significance=round(significance(group.surprises, frame_count), 1),
-            kind=group.kind,
+            hits=cluster.hits,
+            length=cluster.length,
+            pwm_offset=int(np.median(theirs - ours)),
+            template=cluster.template(self._matcher),
+            min_similarity=cluster.min_similarity(frame_count),
+            max_p_value=min(COPIES.max_p_value, COPIES.max_chance_matches / frame_count),
+            significance=max(0, significance(cluster.surprisals, frame_count))
+            if cluster.hits[1:].size
+            else None,
+            kind=cluster.kind,
         )
 
 
-def _offset(pattern: Pattern, group: Group) -> int:
-    """Frames from the start of a site to where MEME has put its motif, which it does once in each."""
-    ours = np.sort(group.spread(TEMPLATE_SITES), order=["file", "start"])
-    return int(np.median(np.sort(pattern.hits, order=["file", "start"])["start"] - ours["start"]))
-
-
-def _spelled(group: Group, matches: np.ndarray) -> Group:
-    """With FIMO's p-value for each site. A poor one drops none: a short sound is spelled in many ways."""
-    p_values = {(file, start): p for file, start, p in matches[["file", "start", "p_value"]].tolist()}
-    hits = group.hits.copy()
-    hits["p_value"] = [
-        min(p_values.get((file, start + lag), 1.0) for lag in range(-NEAR, NEAR + 1))
-        for file, start in hits[["file", "start"]].tolist()
-    ]
-    return replace(group, hits=hits)
+def _aligned(cluster: Cluster) -> np.ndarray:
+    """From the best site to the poorest, so that the PWM allows for every way the sound is quantised."""
+    return end_to_end_sample(cluster.hits, ALIGNED_SITES)

@@ -1,6 +1,6 @@
-"""Look through the whole library for the places that resemble each of a few hundred templates.
+"""Matched filtering: the places in the whole library that best fit each of a few hundred templates.
 
-No index stands between, so no faint site is missed for lying in another cell. The templates are
+No index stands between, so no faint site is missed for lying on another list. The templates are
 bounded in number, so the time grows in step with the audio.
 """
 
@@ -11,15 +11,13 @@ from functools import partial
 import numpy as np
 
 from audiohelix.motifs.hits import make_hits
-from audiohelix.motifs.methods.copies.windows import WINDOW, embed, vectors_along
+from audiohelix.motifs.methods.copies.embeddings import WINDOW, embed, embeddings_along
 from audiohelix.motifs.steps.features import Library
 from audiohelix.runners.base import Runner
 
 _FIND = np.dtype([("query", np.int32), ("similarity", np.float32), ("row", np.int64)])
 _STRIDE = 3
-_BATCH = 3 * 1024
-_FEWEST_ROWS_A_TASK = 24 * _BATCH
-_MOST_TASKS = 500
+_BATCH = _STRIDE * 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +41,7 @@ def search(library: Library, runner: Runner, queries: Sequence[Query]) -> list[n
     if not queries:
         return []
     frame_count = len(library.frames)
-    size = max(_FEWEST_ROWS_A_TASK, _BATCH * -(-frame_count // (_MOST_TASKS * _BATCH)))
+    size = _BATCH * max(24, -(-frame_count // (500 * _BATCH)))  # At most 500 tasks.
     spans = [(first, min(first + size, frame_count)) for first in range(0, frame_count, size)]
     best = _Best(queries)
     for finds in runner.stream(partial(_search_span, library, list(queries)), spans, "Searching the library"):
@@ -66,7 +64,7 @@ def _search_span(library: Library, queries: list[Query], span: tuple[int, int]) 
     best = _Best(queries)
     for first in range(*span, _BATCH):
         rows = np.arange(first, min(first + _BATCH, span[1]), _STRIDE)
-        vectors = vectors_along(library, rows)
+        vectors = embeddings_along(library, rows)
         products = layers[0] @ vectors.T
         for layer in layers[1:]:
             np.maximum(products[: len(layer)], layer @ vectors.T, out=products[: len(layer)])

@@ -1,1 +1,1 @@
-"""Events: short sounds, told apart by what they add at their onset. Start at `method.py`."""
+"""Events: short sounds, known by their onsets. `method.py` is the recipe, `parameters.py` its numbers."""

@@ -1,32 +1,19 @@
-"""The moments at which something starts, whatever it is."""
+"""The onsets of a library, whatever starts at them: the peaks of its spectral flux."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import maximum_filter1d
 
 from audiohelix.audio.cache.feature_cache import Spectra
 from audiohelix.audio.features import rise
 from audiohelix.common.parallel import batches
+from audiohelix.motifs.methods.events.parameters import EVENTS
 from audiohelix.motifs.steps.features import BLOCK, Library
 from audiohelix.runners.base import Runner
+from audiohelix.toolbox.segment.onsets import pick_peaks, spectral_flux
 
-FAINT = 1.5
-"""The least strength of an onset, in dB. Noise reaches it now and then, so a class must vouch for it."""
-
-_BEFORE = 4
-_SPANS = {2: 0.5, 6: 0.65}
-"""Frames over which a rise is taken, and their weights: a click shows in the first, a bark in the second."""
-_FLUTTER_DB = 1.0
-_GAP = 3
-_OWN_FRAMES = 8
-_RIVAL = 0.4
-_RIVALS = 8
-_NO_RIVAL = 1000
-_TAIL_FRAMES = 30
-_STILL_SOUNDING = 10
-"""The power over that from before the stronger event."""
+_NEARBY = EVENTS.tail_frames // (EVENTS.min_gap_frames + 1) + 1
+"""No more onsets fit into an event's tail."""
 
 
 def onsets_of(library: Library, runner: Runner) -> np.ndarray:
@@ -49,15 +36,21 @@ def _find_onsets(file: int, spectra: Spectra) -> np.ndarray:
     """Records in order of time.
 
     `floor` is the power that was there before, and `room` the frames until an onset of like strength.
-    `in_tail` is set where a far stronger event is still sounding.
+    `in_tail` is set where a far stronger event still sounds, 10 dB above what was there before it.
     """
     fields = _record(spectra.bands)
     parts = [np.zeros(0, fields)]
     for start in range(0, spectra.frame_count, BLOCK):
         first = max(0, start - rise.CONTEXT)
         power = rise.power_of(spectra.read(first, start + BLOCK + rise.CONTEXT), spectra.peak)
-        strength, floor = _strength(power)
-        at = np.flatnonzero((strength == maximum_filter1d(strength, 2 * _GAP + 1)) & (strength > FAINT))
+        strength, floor = spectral_flux(
+            power,
+            rise.background(power),
+            before=EVENTS.flux_before_frames,
+            spans=EVENTS.flux_spans,
+            flutter_db=EVENTS.flutter_db,
+        )
+        at = pick_peaks(strength, reach=EVENTS.min_gap_frames, threshold=EVENTS.min_strength)
         at = at[(first + at >= start) & (first + at < start + BLOCK)]
         part = np.zeros(len(at), fields)
         part["frame"], part["strength"], part["floor"] = first + at, strength[at], floor[at]
@@ -69,38 +62,21 @@ def _find_onsets(file: int, spectra: Spectra) -> np.ndarray:
     return onsets
 
 
-def _strength(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The root mean square, over bands, of the dB gained on both the background and the last moment."""
-    steady = rise.background(power)
-    lead = np.repeat(steady[:1], _BEFORE + 1, axis=0)
-    padded = np.concatenate([lead, power, np.repeat(steady[-1:], max(_SPANS), axis=0)])
-
-    def mean(offset: int, frames: int) -> np.ndarray:
-        return sliding_window_view(padded[len(lead) + offset :], frames, 0)[: len(power)].mean(axis=-1)
-
-    floor = np.maximum(mean(-len(lead), _BEFORE), steady)
-    strength = np.zeros(len(power))
-    for frames, weight in _SPANS.items():
-        gained = np.maximum(10 * np.log10(mean(0, frames) / floor) - _FLUTTER_DB, 0)
-        strength += weight * np.sqrt(np.mean(gained**2, axis=1))
-    return strength, floor
-
-
 def _room(frames: np.ndarray, strengths: np.ndarray) -> np.ndarray:
-    room = np.full(len(frames), _NO_RIVAL)
-    for ahead in range(_RIVALS, 0, -1):
+    room = np.full(len(frames), 1000)
+    for ahead in range(_NEARBY, 0, -1):
         gaps = frames[ahead:] - frames[:-ahead]
-        rival = (gaps >= _OWN_FRAMES) & (strengths[ahead:] > _RIVAL * strengths[:-ahead])
+        rival = (gaps >= EVENTS.attack_frames) & (strengths[ahead:] > EVENTS.rival_share * strengths[:-ahead])
         room[:-ahead][rival] = gaps[rival]
     return room
 
 
 def _in_tail(frames: np.ndarray, strengths: np.ndarray, floors: np.ndarray) -> np.ndarray:
     in_tail = np.zeros(len(frames), bool)
-    for back in range(1, _RIVALS + 1):
+    for back in range(1, _NEARBY + 1):
         in_tail[back:] |= (
-            (frames[back:] - frames[:-back] <= _TAIL_FRAMES)
-            & (strengths[back:] < _RIVAL * strengths[:-back])
-            & (floors[back:] > _STILL_SOUNDING * floors[:-back])
+            (frames[back:] - frames[:-back] <= EVENTS.tail_frames)
+            & (strengths[back:] < EVENTS.rival_share * strengths[:-back])
+            & (floors[back:] > 10 * floors[:-back])
         )
     return in_tail

@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from audiohelix.motifs.event_settings import EventSettings
-from audiohelix.motifs.methods.base import Fimo
-from audiohelix.motifs.methods.published.discover import MAX_E_VALUE, TRAINING_FRAMES, ChunksInOrder
+from audiohelix.motifs.methods.published.discover import ChunksInOrder
+from audiohelix.motifs.methods.published.parameters import PAPER
 from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.fimo import Fimo
 from audiohelix.motifs.steps.meme import Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.run.model import Pattern
@@ -18,41 +19,29 @@ from audiohelix.suite.meme import MemeOptions
 
 logger = logging.getLogger(__name__)
 
-CHUNK_FRAMES = 4000
-"""MEME's time grows with the square of this. The papers' recordings, of up to 15 s, fit in one chunk."""
-
-# docs/papers.md has what each of these is worth.
-_NARROWEST, _WIDEST = 24, 56
-"""In frames. Narrower sites tile an event, and wider ones start in the quiet before it."""
-_MOTIFS = 4
-_MOST_SITES = 20
-"""Given more, MEME makes one motif of two classes."""
-_MARKOV_ORDER = 0
-"""The second paper's background. Order 1 expects runs of one letter, and many events are such runs."""
-
 
 class WholeRecordings:
     def __init__(self, library: Library, settings: EventSettings) -> None:
         self._library, self._settings = library, settings
 
     def training_frames(self) -> np.ndarray:
-        return self._library.sample(TRAINING_FRAMES)
+        return self._library.sample(PAPER.training_frames)
 
     def chunks(self, database: Database) -> list[Chunk]:
         step, chunks = database.letters_per_frame, []
         for stretches in _packed(self._library.lengths.tolist()):
             lengths = [end - start for _, start, end in stretches]
-            room = sum(length // _NARROWEST for length in lengths)
+            room = sum(length // PAPER.min_event_frames for length in lengths)
             if room >= 2:
                 options = MemeOptions(
                     "anr",
-                    self._settings.classes or _MOTIFS,
-                    _NARROWEST * step,
-                    min(_WIDEST, max(lengths), sum(lengths) // 2) * step,
-                    max_sites=min(_MOST_SITES, room),
-                    markov_order=_MARKOV_ORDER,
+                    self._settings.classes or PAPER.motifs_per_chunk,
+                    PAPER.min_event_frames * step,
+                    min(PAPER.max_event_frames, max(lengths), sum(lengths) // 2) * step,
+                    max_sites=min(PAPER.max_event_sites, room),
+                    markov_order=0,  # Order 1 expects runs of one letter, which many events are.
                     seed=self._settings.seed,
-                    max_e_value=MAX_E_VALUE,
+                    max_e_value=PAPER.max_e_value,
                 )
                 chunks.append(Chunk(stretches, options))
         return chunks
@@ -64,7 +53,11 @@ class WholeRecordings:
             logger.warning(
                 "The published method takes %.2g s of sound at a time. Each of these %d parts has motifs of "
                 "its own, and the best %d are kept. Leave out --preset paper to find classes across all.",
-                *(CHUNK_FRAMES * self._library.analysis.hop_seconds, len(found), settings.max_motifs),
+                *(
+                    PAPER.event_chunk_frames * self._library.analysis.hop_seconds,
+                    len(found),
+                    settings.max_motifs,
+                ),
             )
         # Given a limit on the E-value, MEME takes a count of 1 for no count.
         found = [patterns[: self._settings.classes] for patterns in found]
@@ -77,12 +70,12 @@ def _packed(lengths: Sequence[int]) -> list[list[Stretch]]:
     chunks: list[list[Stretch]] = []
     room = 0
     for file, length in enumerate(lengths):
-        if length >= _NARROWEST:
-            edges = np.linspace(0, length, -(-length // CHUNK_FRAMES) + 1).astype(int).tolist()
+        if length >= PAPER.min_event_frames:
+            edges = np.linspace(0, length, -(-length // PAPER.event_chunk_frames) + 1).astype(int).tolist()
             for start, end in pairwise(edges):
                 if end - start > room:
                     chunks.append([])
-                    room = CHUNK_FRAMES
-                chunks[-1].append(Stretch(file, start, min(length, end + _WIDEST)))
+                    room = PAPER.event_chunk_frames
+                chunks[-1].append(Stretch(file, start, min(length, end + PAPER.max_event_frames)))
                 room -= end - start
     return chunks

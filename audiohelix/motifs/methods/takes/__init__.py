@@ -1,1 +1,1 @@
-"""Takes: the same sound, made again. Start at `method.py`."""
+"""Takes: the same sound, made again. `method.py` is the recipe, and `parameters.py` has its numbers."""

@@ -12,23 +12,20 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.common.parallel import batches
 from audiohelix.common.shared import SharedArray
 from audiohelix.motifs.hits import make_hits
-from audiohelix.motifs.methods.takes.background import Scene, measure
-from audiohelix.motifs.methods.takes.cutting import LONGEST, Cut, cut
-from audiohelix.motifs.methods.takes.joining import joined, word_weights
-from audiohelix.motifs.methods.takes.shapes import DETAIL, STEPS, TAKE, cosines, describe
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.methods.takes.features import DETAIL, STEPS, TAKE, dct_basis, describe
+from audiohelix.motifs.methods.takes.parameters import TAKES
+from audiohelix.motifs.methods.takes.segmentation import segment, weight_in_words, with_noise
+from audiohelix.motifs.steps.features import BLOCK, Library
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.dictionary import Dictionary
+from audiohelix.toolbox.sampling import systematic_sample
+from audiohelix.toolbox.segment.components import Segment
+from audiohelix.toolbox.segment.noise import NoisySpectrogram
 
 SYLLABLES, WORDS = "syllables", "words"
-"""The two ways to cut, as a run names its features. Stored runs need each to keep giving what it gives."""
+"""The two segmentations, as a run names its features. Stored runs need each to keep giving what it gives."""
 
-_BLOCK = 16_384
-_BEFORE = 256
-_BLOCKS_SURVEYED = 200
-_FRAMES_SURVEYED = 4 * _BLOCK
-_WORD_SHARE = 0.75
 _PLACE = [name for name in TAKE.names or () if name != "shape"]
 
 Block = tuple[int, Spectra, int]
@@ -52,19 +49,19 @@ class TakeLibrary(Library):
 
 
 def read_takes(audio: Audio, runner: Runner, analysis: Analysis, features: str | None = None) -> TakeLibrary:
-    """Without `features`, the audio decides whether it is cut into syllables or into words."""
+    """Without `features`, the audio decides whether it is segmented into syllables or into words."""
     spectra = audio.spectra[analysis]
     blocks = [
-        (file, each, at) for file, each in enumerate(spectra) for at in range(0, each.frame_count, _BLOCK)
+        (file, each, at) for file, each in enumerate(spectra) for at in range(0, each.frame_count, BLOCK)
     ]
     if features is None:
-        spread = blocks[:: 1 + len(blocks) // _BLOCKS_SURVEYED]
-        spread = spread[:: 1 + sum(map(_size, spread)) // _FRAMES_SURVEYED]
-        weights = runner.map(partial(_word_weights, analysis), batches(spread, _size, _BLOCK), "Listening")
+        spread = systematic_sample(blocks, 200)
+        spread = spread[:: 1 + sum(map(_size, spread)) // (4 * BLOCK)]
+        weights = runner.map(partial(_word_weights, analysis), batches(spread, _size, BLOCK), "Listening")
         in_words, in_all = np.sum([(0, 0), *weights], axis=0)
-        features = WORDS if in_words > _WORD_SHARE * in_all else SYLLABLES
+        features = WORDS if in_words > TAKES.word_share * in_all else SYLLABLES
     found = runner.stream(
-        partial(_takes_in, analysis, features), batches(blocks, _size, 4 * _BLOCK), "Cutting takes"
+        partial(_takes_in, analysis, features), batches(blocks, _size, 4 * BLOCK), "Cutting takes"
     )
     parts = [repack_fields(np.zeros(0, TAKE)[_PLACE])]
 
@@ -83,34 +80,41 @@ def read_takes(audio: Audio, runner: Runner, analysis: Analysis, features: str |
 
 def letter_spectra(library: Library, dictionary: Dictionary) -> np.ndarray:
     """Letters x bands, in dB around each letter's mean."""
-    levels = 40 * dictionary.atoms @ cosines(library.analysis.bands).T
+    levels = 40 * dictionary.atoms @ dct_basis(library.analysis.bands).T
     return levels - levels.mean(axis=1, keepdims=True)
 
 
 def _size(block: Block) -> int:
-    return min(_BLOCK, block[1].frame_count - block[2])
+    return min(BLOCK, block[1].frame_count - block[2])
 
 
-def _cut_block(analysis: Analysis, block: Block, words: bool) -> tuple[list[Cut], Scene, np.ndarray, int]:
-    """Also the frame at which the scene starts, as it reaches past the block on both sides."""
-    _, spectra, start = block
-    first = max(0, start - (LONGEST if words else _BEFORE))
-    scene = measure(spectra.read(first, start + _BLOCK + LONGEST + _BEFORE), analysis)
-    cuts, islands = cut(scene, analysis.hop_seconds, words)
-    cuts = joined(cuts) if words else cuts
-    return [each for each in cuts if start <= first + each.start < start + _BLOCK], scene, islands, first
+def _segmented(
+    analysis: Analysis, block: Block, words: bool
+) -> tuple[list[Segment], NoisySpectrogram, np.ndarray, int]:
+    """Also the frame at which the spectrogram starts, as it reaches past the block on both sides."""
+    (_, spectra, start), context = block, TAKES.noise_window_frames // 8
+    first = max(0, start - (TAKES.max_frames if words else context))
+    spectrogram = with_noise(spectra.read(first, start + BLOCK + TAKES.max_frames + context), analysis)
+    segments, labels = segment(spectrogram, analysis, words)
+    return (
+        [each for each in segments if start <= first + each.start < start + BLOCK],
+        spectrogram,
+        labels,
+        first,
+    )
 
 
 def _word_weights(analysis: Analysis, blocks: Sequence[Block]) -> tuple[float, float]:
-    in_words, in_all = np.sum([word_weights(_cut_block(analysis, each, False)[0]) for each in blocks], axis=0)
-    return float(in_words), float(in_all)
+    """The weight of the sound that comes in words, and of all sound."""
+    syllables = [_segmented(analysis, block, False)[0] for block in blocks]
+    return sum(map(weight_in_words, syllables)), sum(each.weight for some in syllables for each in some)
 
 
 def _takes_in(analysis: Analysis, features: str, blocks: Sequence[Block]) -> np.ndarray:
     found = []
     for block in blocks:
-        cuts, scene, islands, first = _cut_block(analysis, block, features == WORDS)
-        takes = describe(cuts, scene, islands, analysis)
+        segments, spectrogram, labels, first = _segmented(analysis, block, features == WORDS)
+        takes = describe(segments, spectrogram, labels, analysis)
         takes["file"], takes["start"], takes["end"] = block[0], takes["start"] + first, takes["end"] + first
         found.append(takes)
     return np.concatenate(found)

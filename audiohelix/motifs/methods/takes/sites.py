@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from audiohelix.motifs.methods.base import Fimo
-from audiohelix.motifs.methods.takes.assignment import Known, assign
-from audiohelix.motifs.methods.takes.layout import lay_out
+from audiohelix.motifs.methods.takes.distance import Shapes, nearest
+from audiohelix.motifs.methods.takes.exemplars import CallType, classify
 from audiohelix.motifs.methods.takes.library import TakeLibrary
-from audiohelix.motifs.methods.takes.shapes import STEPS
+from audiohelix.motifs.methods.takes.parameters import TAKES
+from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.fimo import Fimo, with_p_values
 from audiohelix.run.model import BOX, Pattern
 from audiohelix.runners.base import Runner
+from audiohelix.toolbox.cluster.embedding import umap_layout
+from audiohelix.toolbox.sampling import systematic_sample
 
-_MOST_ON_THE_MAP = 4000
 
-
-def scan_takes(
-    library: TakeLibrary, patterns: Sequence[Pattern], fimo: Fimo, runner: Runner
-) -> list[Pattern]:
+def scan(library: Library, patterns: Sequence[Pattern], fimo: Fimo, runner: Runner) -> list[Pattern]:
     """Stored patterns with their sites in this library."""
-    known = [Known(np.asarray(each.template), each.min_similarity) for each in patterns]
-    labels, similarities = assign(library, np.arange(len(library.places)), known, runner)
+    assert isinstance(library, TakeLibrary)
+    types = [CallType(np.asarray(each.template), each.min_similarity) for each in patterns]
+    labels, similarities = classify(library, np.arange(len(library.places)), types, runner)
     numbers = [np.flatnonzero(labels == label) for label in range(len(patterns))]
     return with_sites(patterns, [(each, similarities[each]) for each in numbers], library, fimo, runner)
 
@@ -36,23 +36,25 @@ def with_sites(
     """`sites` has the numbers of each pattern's takes, and their similarities."""
     if not patterns:
         return []
-    everything = np.concatenate([numbers for numbers, _ in sites])
-    mapped = everything[:: 1 + len(everything) // _MOST_ON_THE_MAP]
-    (points,) = runner.map(lay_out, [library.takes(mapped)], "Mapping takes")
-    positions = dict(zip(mapped.tolist(), points.tolist(), strict=True))
-    all_hits = [library.hits(numbers) for numbers, _ in sites]
-    done = []
-    for pattern, (numbers, similarities), hits, matches in zip(
-        patterns, sites, all_hits, fimo(patterns, near=all_hits), strict=True
-    ):
-        nearest = np.round((library.offsets[matches["file"]] + matches["start"]) / STEPS).astype(int)
-        best = dict(zip(nearest[::-1].tolist(), matches["p_value"][::-1].tolist(), strict=True))
-        hits["similarity"], hits["p_value"] = similarities, [best.get(each, 1.0) for each in numbers.tolist()]
-        boxes, places = np.zeros(len(numbers), BOX), library.places.array[numbers]
+    mapped = systematic_sample(np.concatenate([numbers for numbers, _ in sites]), TAKES.sample_size // 2)
+    positions = np.full((len(library.places), 2), np.nan)
+    (positions[mapped],) = runner.map(_lay_out, [library.takes(mapped)], "Mapping takes")
+    placed = []
+    for pattern, (numbers, similarities) in zip(patterns, sites, strict=True):
+        hits, boxes, places = (
+            library.hits(numbers),
+            np.zeros(len(numbers), BOX),
+            library.places.array[numbers],
+        )
+        hits["similarity"], boxes["position"] = similarities, positions[numbers]
         for name in ("start", "end", "low_hz", "high_hz"):
             boxes[name] = places[name]
-        boxes["position"] = np.reshape(
-            [positions.get(each, (np.nan, np.nan)) for each in numbers.tolist()], (-1, 2)
-        )
-        done.append(replace(pattern, hits=hits, boxes=boxes))
-    return done
+        placed.append(replace(pattern, hits=hits, boxes=boxes))
+    return with_p_values(placed, fimo)
+
+
+def _lay_out(takes: np.ndarray) -> np.ndarray:
+    if len(takes) < 3:
+        return np.full((len(takes), 2), 0.5)
+    shapes = Shapes.of(takes)
+    return umap_layout(shapes.embeddings(), nearest(shapes, shapes, count=9, checked=16)[0], epochs=120)

@@ -1,6 +1,7 @@
 """Sounds planted at known times come back, through the real binaries."""
 
 import re
+from dataclasses import replace
 from zlib import crc32
 
 import numpy as np
@@ -36,15 +37,10 @@ def test_each_sound_is_one_motif_with_all_its_sites(planted):
 
 
 def test_the_index_of_a_large_library_finds_them_too(planted, tmp_path, monkeypatch):
-    # Otherwise it takes a day of sound to divide a cell, and as long to fill a second run.
-    for name, value in {
-        "_MOST_CELLS": 2,
-        "_LEAF": 24,
-        "_TASKS_A_RUN": 1,
-        "_ROWS_A_TASK": 256,
-        "_BATCH": 128,
-    }.items():
-        monkeypatch.setattr(index, name, value)
+    # Otherwise it takes a day of sound to divide a list, and as long to fill a second run.
+    monkeypatch.setattr(index, "COPIES", replace(index.COPIES, max_lists=2, list_size=24))
+    monkeypatch.setattr(index, "_TASKS_A_RUN", 1)
+    monkeypatch.setattr(index, "BLOCK", 128)
     first, second = (audiohelix.discover(planted.sounds, tmp_path / name) for name in "ab")
     assert all(any(has_exactly(motif, truth) for motif in first.motifs) for truth in planted.truth)
     assert (first.folder / "sites.csv").read_bytes() == (second.folder / "sites.csv").read_bytes()

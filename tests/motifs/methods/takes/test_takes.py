@@ -1,6 +1,7 @@
 """Sounds that are made anew each time come back as motifs of takes, through the real binaries."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -91,8 +92,8 @@ def test_a_run_of_format_2_opens_and_scans(tmp_path):
 
 
 def test_blocks_and_a_sample_of_the_takes_give_the_same_sites(bird, tmp_path, monkeypatch):
-    monkeypatch.setattr(library, "_BLOCK", 200)  # Otherwise it takes minutes of sound,
-    monkeypatch.setattr(method, "_SAMPLE", 27)  # and thousands of takes.
+    monkeypatch.setattr(library, "BLOCK", 200)  # Otherwise it takes minutes of sound,
+    monkeypatch.setattr(method, "TAKES", replace(method.TAKES, sample_size=27))  # and thousands of takes.
     run = audiohelix.discover(bird.sounds, tmp_path)
     assert sorted(motif_of(run, each).rank for each in bird.truth.values()) == [1, 2, 3]
 

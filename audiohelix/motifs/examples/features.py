@@ -1,0 +1,69 @@
+"""An example as a take. A clip seldom shows its own noise, so it is described in several ways."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from audiohelix.audio.cache.feature_cache import Spectra
+from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.motifs.examples.clips import sounding_span
+from audiohelix.motifs.examples.parameters import EXAMPLES
+from audiohelix.motifs.methods.takes.features import describe
+from audiohelix.motifs.methods.takes.parameters import TAKES
+from audiohelix.motifs.methods.takes.segmentation import segment, with_noise
+from audiohelix.toolbox.sampling import systematic_sample
+from audiohelix.toolbox.segment.components import Segment
+from audiohelix.toolbox.segment.noise import NoisySpectrogram
+
+
+def noise_colour(analysis: Analysis, spectra: Sequence[Spectra]) -> np.ndarray:
+    """The usual spectrum of the noise in some recordings, as power at any level."""
+    heard = [each for each in spectra if each.frame_count]
+    noises = [
+        with_noise(each.read(0, TAKES.noise_window_frames), analysis).noise[0]
+        for each in systematic_sample(heard, 15)
+    ]
+    return np.median([each / each.max() for each in noises] or [np.ones(analysis.bands, np.float32)], axis=0)
+
+
+def ways_to_hear(analysis: Analysis, words: bool, colour: np.ndarray, spectra: Spectra) -> np.ndarray:
+    """Records of `TAKE`, at least two. The first is the whole of the clip's sound."""
+    spectrogram = with_noise(spectra.read(0, spectra.frame_count), analysis)
+    start, end = sounding_span(spectra, analysis)
+    whole = Segment(start, end, 0, 1, frozenset([1]))
+    padding = 2 * (end - start) + 8
+    ways = []
+    for each in [
+        spectrogram,
+        *(_in_noise(spectrogram, noise, padding) for noise in _noises(spectrogram, colour)),
+    ]:
+        shift = 0 if each is spectrogram else padding
+        segments, labels = segment(each, analysis, words)
+        main = [one for one in segments if one.weight >= 0.8 * sum(other.weight for other in segments)]
+        everything = whole._replace(start=start + shift, end=end + shift)
+        takes = np.concatenate(
+            [
+                describe([everything], each, np.ones_like(labels), analysis),
+                describe(main, each, labels, analysis),
+            ]
+        )
+        takes["start"], takes["end"] = np.maximum(takes["start"] - shift, 0), takes["end"] - shift
+        ways.append(takes)
+    return np.concatenate(ways[::-1])
+
+
+def _noises(spectrogram: NoisySpectrogram, colour: np.ndarray) -> list[np.ndarray]:
+    """The clip's own quiet level, as far as that can be noise, and the audio's noise at several levels."""
+    top, own = spectrogram.smooth.max(), spectrogram.noise.mean(axis=0)
+    coloured = colour * (spectrogram.smooth / colour).max()
+    noises = [coloured / 10 ** (depth / 10) for depth in EXAMPLES.audio_noise_db]
+    noises += [np.minimum(own, top / 10 ** (depth / 10)) for depth in EXAMPLES.own_noise_db]
+    return [np.maximum(each, 1e-6 * top) for each in noises]
+
+
+def _in_noise(spectrogram: NoisySpectrogram, noise: np.ndarray, padding: int) -> NoisySpectrogram:
+    """The clip between two pauses."""
+    pause = np.tile(noise, (padding, 1))
+    power, smooth = (np.concatenate([pause, each, pause]) for each in (spectrogram.power, spectrogram.smooth))
+    return replace(spectrogram, power=power, smooth=smooth, noise=np.tile(noise, (len(power), 1)))

@@ -1,0 +1,57 @@
+"""Stretches that sound alike."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from audiohelix.motifs.hits import moved
+from audiohelix.motifs.methods.copies.matching import Matcher
+from audiohelix.motifs.methods.copies.parameters import COPIES
+from audiohelix.motifs.methods.copies.significance import critical_similarity, significance
+from audiohelix.motifs.steps.features import Library
+from audiohelix.run.results import Kind
+from audiohelix.toolbox.distance.cosine import unit_patches
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    hits: np.ndarray
+    """Best first."""
+    length: int
+    surprisals: np.ndarray = field(default_factory=lambda: np.zeros(0))
+    variance: float = 1e-9
+    """The least that the null is given, as measured with a decoy."""
+    kind: Kind = "copy"
+
+    def with_sites(self, chosen: np.ndarray | slice) -> "Cluster":
+        return replace(self, hits=self.hits[chosen], surprisals=self.surprisals[chosen])
+
+    def spanning(self, start: int, end: int) -> "Cluster":
+        """Over other frames, counted from its sites' starts."""
+        return replace(self, hits=moved(self.hits, start), length=end - start)
+
+    def closest(self) -> "Cluster":
+        """With the sites that fall short of sameness by twice what the best two do, and a codec's loss."""
+        shortfalls = 1 - self.hits["similarity"]
+        return self.with_sites(shortfalls <= 2 * shortfalls[1] + 0.02)
+
+    def min_similarity(self, frame_count: int) -> float:
+        """What a further site would need."""
+        return max(share_of_typical(self.hits["similarity"]), critical_similarity(self.variance, frame_count))
+
+    def stands(self, min_sites: int, fewest_frames: int, library: Library) -> bool:
+        """Whether it has enough sites, is long enough, and is more than chance."""
+        return (
+            len(self.hits) >= max(2, min_sites)
+            and self.length >= fewest_frames
+            and significance(self.surprisals, len(library.frames)) > 0
+        )
+
+    def template(self, matcher: Matcher) -> np.ndarray:
+        return unit_patches(matcher.patches(self.hits[: COPIES.template_sites], self.length)).mean(axis=0)
+
+
+def share_of_typical(best_first: np.ndarray) -> float:
+    typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
+    # Clean copies must not shut out those that lie under other sound.
+    return COPIES.typical_share * min(typical, COPIES.clean_similarity)

@@ -1,0 +1,1 @@
+"""Where sounds begin and end."""

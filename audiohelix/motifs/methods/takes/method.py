@@ -48,8 +48,7 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Takes":
     random, found = np.random.default_rng(settings.seed), []
     with stage("Finding takes"):
         for _ in range(TAKES.rounds):
-            # Takes with hardly any edge would drag a small cluster down.
-            clear = left[places["edge"][left] >= TAKES.min_edge_db / 2]
+            clear = left[places["edge"][left] >= TAKES.min_take_edge_db]
             # The clearer a take, the likelier it is drawn, so that a rare call is not lost among ticks.
             sample = clear[weighted_sample(np.sqrt(places["weight"][clear]), TAKES.sample_size, random)]
             (types,) = runner.map(partial(_types_among, library), [sample], "Clustering takes")

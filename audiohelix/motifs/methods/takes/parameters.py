@@ -64,6 +64,7 @@ class TakeParameters:
     min_cut_share: float = 0.3  # have this share of each other's outward edges.
     # Significance
     min_edge_db: float = 8  # A sound starts, stops or has a pitch. Noise that swells does none of those.
+    min_take_edge_db: float = 4.5  # Takes with less would drag a small cluster down, so none is sampled.
     decoy_shift_bands: int = 3  # Enough to make it another sound.
     intrinsic_dimension: float = 8  # Half the distance is taken to be 2 to this power times as rare.
     # The distance up to which a motif takes new sites

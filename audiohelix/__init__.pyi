@@ -29,6 +29,7 @@ from .run.results import Motif as Motif
 from .run.results import Recording as Recording
 from .run.results import Run as Run
 from .run.results import Site as Site
+from .run.results import Sound as Sound
 from .run.review import load_run as load_run
 from .suite.meme_xml import MemeMotif as MemeMotif
 from .suite.meme_xml import MemeResult as MemeResult

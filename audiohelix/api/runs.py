@@ -13,6 +13,7 @@ from audiohelix.common.version import __version__
 from audiohelix.motifs.steps.sites import Outcome
 from audiohelix.report.run_report import warm_up, write_report
 from audiohelix.run.results import Run, logo_name
+from audiohelix.run.sounds import with_motifs
 from audiohelix.run.store import save_run
 from audiohelix.runners.base import Runner
 from audiohelix.runners.choose import open_runner
@@ -58,6 +59,7 @@ def make_run(
             parameters=outcome.parameters,
         )
         run = finish(run)
-        save_run(run, outcome.model, claimed.draft)
+        run = replace(run, sounds=with_motifs(outcome.sounds or (), run.motifs))
+        save_run(run, outcome.model, claimed.draft, with_sounds=outcome.sounds is not None)
         write_report(run, claimed.draft, jobs)
     return run

@@ -31,6 +31,8 @@ def print_summary(run: "Run", nothing: str) -> None:
     heard = {motif.name for motif in motifs}
     if absent := dict.fromkeys(each.name for each in run.motifs if each.name and each.name not in heard):
         click.echo(f"Not found: {', '.join(absent)}.")
+    if alone := sum(sound.motif is None for sound in run.sounds):
+        click.echo(f"Of the {_counted(len(run.sounds), 'sound')} in sounds.csv, {alone:,} have no motif.")
     click.echo(_listened(run))
     if run.skipped:
         click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")
@@ -44,7 +46,12 @@ def _listened(run: "Run") -> str:
         f"{hz / 1000:.3g} kHz" if hz >= 1000 else f"{hz:.0f} Hz" for hz in (heard.low_hz, heard.high_hz)
     )
     units = {"syllables": ", for syllables", "words": ", for whole calls or words"}.get(heard.features, "")
-    return f"Listened from {low} to {high} in frames of {1000 * heard.frame_seconds:.2g} ms{units}."
+    return f"Listened from {low} to {high} in frames of {_rounded(1000 * heard.frame_seconds)} ms{units}."
+
+
+def _rounded(number: float) -> str:
+    """To two figures, and never with an exponent."""
+    return f"{float(f'{number:.2g}'):,g}"
 
 
 def _counted(count: int, thing: str) -> str:

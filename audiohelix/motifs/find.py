@@ -70,7 +70,7 @@ def find_examples(
     taken = sorted(set(range(len(names))) - {sound for sound, _ in matched})
 
     def motifs_of(method: Method, library: Library, proposal: Proposal, *earlier: Findings) -> Findings:
-        method = replace(method, read=lambda *_: library, propose=lambda *_: proposal, seg=None)
+        method = replace(method, read=lambda *_: library, propose=lambda *_: proposal, seg=None, sounds=None)
         return _without_clips(search(method, both, runner, output.draft, earlier), clips)
 
     proposal = Copies(settings, matcher, [cluster for _, cluster in matched])

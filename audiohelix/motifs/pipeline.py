@@ -70,4 +70,5 @@ def search(
         alphabet,
         library.learned,
     )
-    return in_seconds(reading, library, database, patterns, method.bands)
+    sounds = method.sounds(library, patterns, runner) if method.sounds else None
+    return in_seconds(reading, library, database, patterns, method.bands, sounds)

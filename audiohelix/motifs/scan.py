@@ -21,7 +21,7 @@ def scan_for_motifs(
     model: Model, files: Sequence[AudioFile], skipped: Sequence[SkippedFile], runner: Runner, output: Output
 ) -> Outcome:
     """Every motif keeps its rank, also where it has no site."""
-    readings = model.readings[: 1 + max((each.reading for each in model.patterns), default=0)]
+    readings = model.readings
     audio = read_spectra(files, skipped, [reading.analysis for reading in readings], runner)
     findings = [
         _scan(
@@ -42,4 +42,5 @@ def _scan(reading: Reading, patterns: list[Pattern], audio: Audio, runner: Runne
         library, reading.dictionary, sequences, sequences, runner, folder / reading.folder, reading.background
     )
     found = scanner.find(library, patterns, partial(run_fimo, database=database, runner=runner), runner)
-    return in_seconds(reading, library, database, found, scanner.bands)
+    sounds = scanner.sounds(library, found, runner) if scanner.sounds else None
+    return in_seconds(reading, library, database, found, scanner.bands, sounds)

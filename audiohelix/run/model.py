@@ -12,6 +12,10 @@ from audiohelix.sequencing.dictionary import Dictionary
 
 BOX = np.dtype([*[(name, float) for name in ("start", "end", "low_hz", "high_hz")], ("position", float, 2)])
 """Where a hit lies in its recording, in frames and Hz, and on the report's map, which is NaN if nowhere."""
+SOUND = np.dtype(
+    [("file", np.int64), *[(x, float) for x in ("start", "end", "low_hz", "high_hz", "novelty")]]
+)
+"""A sound that a method cut out: its recording's number, its box in frames and Hz, and `Sound.novelty`."""
 
 
 def as_significance(surprisal: float) -> float:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 SEQUENCES = "sequences.fasta"
 
-Kind = Literal["copy", "take"]
+Kind = Literal["copy", "take", "phrase"]
 
 _COLUMN_TYPES = {
     **{"motif": int, "file": str, "start": float, "end": float, "p_value": float, "similarity": float},
@@ -67,14 +67,44 @@ class Site:
             >>> y, sr = site.load()
             >>> librosa.feature.spectral_centroid(y=y, sr=sr)
         """
-        (samples,), rate = read_excerpts(Source(self.path, self.channel), [(self.start, self.end)])
-        if mono:
-            samples = np.concatenate([samples[:0, 0], *mix_to_mono([samples], rate, samples.shape[1])])
-        samples = samples if sr is None else soxr.resample(samples, rate, sr)
-        return np.ascontiguousarray(samples[:, 0] if samples.shape[1:] == (1,) else samples.T), sr or rate
+        return _load(self, sr, mono)
 
     def _repr_html_(self) -> str:
         return notebook.player(Source(self.path, self.channel), self.file, self.start, self.end)
+
+
+@dataclass(frozen=True, slots=True)
+class Sound:
+    """One sound that stands out of the background, whether it repeats or not."""
+
+    file: str
+    start: float
+    end: float
+    low_hz: float
+    high_hz: float
+    time: str = ""
+    """The clock time of its start, as for a site."""
+    motif: int | None = None
+    """The rank of the motif that has a site there."""
+    novelty: float = 0.0
+    """The higher, the more unusual: a strong sound that is like no motif comes first."""
+    path: Path = field(default=Path(), repr=False, compare=False)
+    channel: int | None = field(default=None, repr=False, compare=False)
+
+    def load(self, sr: int | None = None, *, mono: bool = True) -> tuple[np.ndarray, int]:
+        """Its samples and their rate, as `Site.load` gives them."""
+        return _load(self, sr, mono)
+
+    def _repr_html_(self) -> str:
+        return notebook.player(Source(self.path, self.channel), self.file, self.start, self.end)
+
+
+def _load(place: Site | Sound, sr: int | None, mono: bool) -> tuple[np.ndarray, int]:
+    (samples,), rate = read_excerpts(Source(place.path, place.channel), [(place.start, place.end)])
+    if mono:
+        samples = np.concatenate([samples[:0, 0], *mix_to_mono([samples], rate, samples.shape[1])])
+    samples = samples if sr is None else soxr.resample(samples, rate, sr)
+    return np.ascontiguousarray(samples[:, 0] if samples.shape[1:] == (1,) else samples.T), sr or rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +130,8 @@ class Motif:
     logo: Path = field(default=Path(), repr=False)
     """Its sequence logo, a PNG in the run's folder."""
     kind: Kind = "copy"
-    """A copy is one recording of a sound, heard again. A take is the same sound, made again."""
+    """A copy is one recording of a sound, heard again. A take is the same sound, made again.
+    A phrase recurs with no silence to mark it: a word in a sentence, or a run of syllables."""
     name: str = ""
     """From a review, or from the example that `find` was given."""
     parts: tuple[int, ...] = field(default=(), repr=False)
@@ -194,6 +225,8 @@ class Run:
     """`discover` has two: one for copies, and one for takes."""
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     """The numbers that its methods worked by, under the names of their classes. From format 3 on."""
+    sounds: tuple[Sound, ...] = field(default=(), repr=False)
+    """Every sound that `discover` or `scan` cut out, in order of file and time. From format 3 on."""
 
     @property
     def report(self) -> Path:

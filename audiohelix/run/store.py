@@ -29,6 +29,7 @@ from audiohelix.run.results import (
     logo_name,
     site_rows,
 )
+from audiohelix.run.sounds import SOUND_COLUMNS, as_arrays, from_arrays, sound_rows
 from audiohelix.sequencing.dictionary import Coding, Dictionary
 from audiohelix.suite.markov import BACKGROUND, letter_frequencies
 from audiohelix.suite.motif_format import MotifRecord, motif_file
@@ -42,6 +43,7 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
     "motifs.meme",
     "motifs.npz",
 )
+SOUNDS, SOUND_ARRAYS = "sounds.csv", "sounds.npz"
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
 _SITE_FIELDS = (
@@ -69,7 +71,8 @@ _LEARNED = "learned_"
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
-def save_run(run: Run, model: Model, folder: Path) -> None:
+def save_run(run: Run, model: Model, folder: Path, with_sounds: bool = False) -> None:
+    """A method that cuts out no sounds gets no table of them, rather than an empty one."""
     patterns = model.patterns
     record = {
         "format_version": FORMAT_VERSION,
@@ -82,12 +85,16 @@ def save_run(run: Run, model: Model, folder: Path) -> None:
         **{each.folder: _reading_record(each) for each in model.readings[1:]},
         "recordings": [asdict(recording) | {"path": str(recording.path)} for recording in run.recordings],
         "skipped": [asdict(skipped) for skipped in run.skipped],
+        "sounds": len(run.sounds),
         "motifs": [
             _motif_record(motif, pattern) for motif, pattern in zip(run.motifs, patterns, strict=True)
         ],
     }
     (folder / RUN).write_text(json.dumps(record, indent=1, allow_nan=False, default=_plain) + "\n", "ascii")
     write_table(folder / SITES, SITE_COLUMNS, safe_rows(run))
+    if with_sounds:
+        write_table(folder / SOUNDS, SOUND_COLUMNS, sound_rows(run.sounds))
+        _save_arrays(folder / SOUND_ARRAYS, as_arrays(run.sounds, run.recordings))
 
     for each in model.readings:
         legend = {"spectra": each.alphabet.spectra, "frequencies": each.alphabet.frequencies}
@@ -146,6 +153,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
             versions=record["versions"],
             hearings=Model(readings, []).hearings(),
             parameters=record.get("parameters", {}),
+            sounds=from_arrays(arrays, recordings) if record.get("sounds") else (),
         )
 
 
@@ -250,6 +258,8 @@ def _opened(
             reading = folder / RUN
             readings.append(_stored_reading(name, part, dictionary, background))
         arrays = _load_arrays(reading := folder / MOTIF_ARRAYS)
+        if record.get("sounds") and not backgrounds:
+            arrays |= _load_arrays(reading := folder / SOUND_ARRAYS)
         reading = folder / RUN
         yield record, readings, arrays
     except OSError as error:

@@ -21,6 +21,8 @@ from audiohelix.sequencing.dictionary import Dictionary
 from audiohelix.suite.seg import SegOptions
 
 Read = Callable[[Audio, Runner], Library]
+ListSounds = Callable[[Library, Sequence[Pattern], Runner], np.ndarray]
+"""Gives a record of `SOUND` for every sound in the library."""
 
 
 class Proposal(Protocol):
@@ -52,6 +54,7 @@ class Method:
     """Gives the spectrum that each letter stands for."""
     folder: str = ""
     """Where in the run its letters are kept. The first method's are at the top."""
+    sounds: ListSounds | None = None
 
 
 class Scanner(NamedTuple):
@@ -61,6 +64,7 @@ class Scanner(NamedTuple):
     find: Callable[[Library, Sequence[Pattern], Fimo, Runner], list[Pattern]]
     parameters: Sequence[object]
     bands: Bands = whole_band
+    sounds: ListSounds | None = None
 
 
 class Plan(NamedTuple):

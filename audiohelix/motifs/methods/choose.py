@@ -21,6 +21,7 @@ from audiohelix.motifs.methods.takes import method as takes
 from audiohelix.motifs.methods.takes.library import SYLLABLES, WORDS, letter_spectra, read_takes
 from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.motifs.methods.takes.sites import scan as scan_takes
+from audiohelix.motifs.methods.takes.sounds import list_sounds
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
 from audiohelix.motifs.steps.features import build_library
@@ -61,6 +62,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         [TAKES],
         legend=letter_spectra,
         folder="takes",
+        sounds=list_sounds,
     )
     return Plan([for_copies, for_takes], settings.max_motifs)
 
@@ -96,7 +98,9 @@ def for_scan(reading: Reading) -> Scanner:
     """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
     analysis, features = reading.analysis, reading.features
     if features in (SYLLABLES, WORDS):
-        return Scanner(partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES])
+        return Scanner(
+            partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES], sounds=list_sounds
+        )
     if features == events.FEATURES:
         return Scanner(_frames(analysis, features), events.scan, [EVENTS], events.event_bands)
     return Scanner(_frames(analysis, features), copies.scan, [COPIES], site_bands)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.model import BOX, Model, Pattern, Reading
-from audiohelix.run.results import Motif, Recording, Site
+from audiohelix.run.results import Motif, Recording, Site, Sound
 from audiohelix.sequencing.fasta import stretch
 
 Bands = Callable[[Library, Pattern], tuple[np.ndarray, np.ndarray]]
@@ -27,6 +28,8 @@ class Findings:
     reading: Reading
     patterns: Sequence[Pattern]
     motifs: Sequence[Motif]
+    sounds: Sequence[Sound] | None = None
+    """None where the method cuts out no sounds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Outcome:
     motifs: tuple[Motif, ...]
     model: Model
     parameters: dict[str, dict[str, Any]]
+    sounds: tuple[Sound, ...] | None
 
     @classmethod
     def of(
@@ -57,7 +61,12 @@ class Outcome:
         motifs = tuple(replace(motif, rank=rank, parts=parts) for rank, (motif, parts) in enumerate(order, 1))
         model = Model([each.reading for each in findings], [patterns[motif] for motif, _ in order])
         numbers = json.loads(json.dumps({type(each).__name__: asdict(each) for each in parameters}))
-        return cls(audio.recordings, audio.skipped, motifs, model, numbers)
+        lists = [each.sounds for each in findings if each.sounds is not None]
+        files = {recording.file: at for at, recording in enumerate(audio.recordings)}
+        sounds = sorted(
+            chain.from_iterable(lists), key=lambda each: (files[each.file], each.start, each.low_hz)
+        )
+        return cls(audio.recordings, audio.skipped, motifs, model, numbers, tuple(sounds) if lists else None)
 
 
 def whole_band(library: Library, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
@@ -65,8 +74,14 @@ def whole_band(library: Library, pattern: Pattern) -> tuple[np.ndarray, np.ndarr
 
 
 def in_seconds(
-    reading: Reading, library: Library, database: Database, patterns: Sequence[Pattern], bands: Bands
+    reading: Reading,
+    library: Library,
+    database: Database,
+    patterns: Sequence[Pattern],
+    bands: Bands,
+    sounds: np.ndarray | None = None,
 ) -> Findings:
+    """`sounds` are records of `SOUND`."""
     hop, step = library.analysis.hop_seconds, reading.dictionary.coding.letters_per_frame
     motifs = [
         Motif(
@@ -84,7 +99,27 @@ def in_seconds(
         )
         for rank, pattern in enumerate(patterns, 1)
     ]
-    return Findings(reading, patterns, motifs)
+    return Findings(reading, patterns, motifs, None if sounds is None else _sounds(library, sounds))
+
+
+def _sounds(library: Library, records: np.ndarray) -> list[Sound]:
+    return [Sound(**_place(library, *box), novelty=round(novelty, 3)) for *box, novelty in records.tolist()]
+
+
+def _place(library: Library, file: int, first: float, last: float, low: float, high: float) -> dict[str, Any]:
+    """The fields that a site and a sound share."""
+    recording, (start, end) = library.recordings[file], library.seconds(file, first, last)
+    high = min(high, recording.rate / 2)
+    return {
+        "file": recording.file,
+        "start": start,
+        "end": end,
+        "low_hz": float(round(min(low, 0.95 * high))),
+        "high_hz": float(int(high)),
+        "time": time_after(recording.began, start),
+        "path": recording.path,
+        "channel": recording.channel,
+    }
 
 
 def _boxes(library: Library, pattern: Pattern, bands: Bands) -> np.ndarray:
@@ -102,26 +137,14 @@ def _sites(library: Library, database: Database, pattern: Pattern, boxes: np.nda
     order = np.lexsort((boxes["start"], pattern.hits["file"]))
     hits = pattern.hits[order][["file", "start", "similarity", "p_value"]].tolist()
     sites = []
-    for (file, frame, similarity, p_value), (first, last, low, high, (x, y)) in zip(
-        hits, boxes[order].tolist(), strict=True
-    ):
-        recording = library.recordings[file]
-        start, end = library.seconds(file, first, last)
+    for (file, frame, similarity, p_value), (*box, (x, y)) in zip(hits, boxes[order].tolist(), strict=True):
         at = (frame + pattern.pwm_offset) * database.letters_per_frame
-        high = min(high, recording.rate / 2)
         sites.append(
             Site(
-                recording.file,
-                start,
-                end,
-                p_value,
-                round(similarity, 3),
-                recording.path,
-                low_hz=float(round(min(low, 0.95 * high))),
-                high_hz=float(int(high)),
-                time=time_after(recording.began, start),
+                **_place(library, file, *box),
+                p_value=p_value,
+                similarity=round(similarity, 3),
                 position=None if np.isnan(x) else (round(float(x), 4), round(float(y), 4)),
-                channel=recording.channel,
                 letters=stretch(database.sequences[file], at, at + len(pattern.pwm)),
             )
         )

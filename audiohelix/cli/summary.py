@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from audiohelix.run.results import Run
+    from audiohelix.run.results import Hearing, Run
 
 SHOWN = 10
 
@@ -33,17 +33,16 @@ def print_summary(run: "Run", nothing: str) -> None:
         click.echo(f"Not found: {', '.join(absent)}.")
     if alone := sum(sound.motif is None for sound in run.sounds):
         click.echo(f"Of the {_counted(len(run.sounds), 'sound')} in sounds.csv, {alone:,} have no motif.")
-    click.echo(_listened(run))
+    for hearing in [each for each in run.hearings if each.folder.endswith("takes")] or run.hearings[-1:]:
+        click.echo(_listened(hearing))
     if run.skipped:
         click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")
     click.echo(f"Report: {click.format_filename(run.report)}")
 
 
-def _listened(run: "Run") -> str:
-    """The last hearing is the finest, and that of takes where there is one."""
-    heard = run.hearings[-1]
+def _listened(heard: "Hearing") -> str:
     low, high = (
-        f"{hz / 1000:.3g} kHz" if hz >= 1000 else f"{hz:.0f} Hz" for hz in (heard.low_hz, heard.high_hz)
+        f"{hz / 1000:.3g} kHz" if hz >= 999.5 else f"{hz:.3g} Hz" for hz in (heard.low_hz, heard.high_hz)
     )
     units = {"syllables": ", for syllables", "words": ", for whole calls or words"}.get(heard.features, "")
     return f"Listened from {low} to {high} in frames of {_rounded(1000 * heard.frame_seconds)} ms{units}."

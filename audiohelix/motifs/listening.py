@@ -1,21 +1,33 @@
-"""Choose the band from the audio, where the user has named none."""
+"""Choose the band from the audio, and part the recordings that need different bands."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
-from audiohelix.audio.decoding.reader import probe, read_excerpts
+from audiohelix.audio.decoding.reader import probe
+from audiohelix.audio.features.survey import Survey, spread_starts, survey
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.audio.problems import UnreadableAudio, collect_notices
+from audiohelix.common.parallel import map_on_cores
+from audiohelix.toolbox.sampling import systematic_sample
 
-_FILES_PROBED, _EXCERPTS, _SECONDS = 200, 24, 2.0
-_WINDOW, _POOLED = 256, 4
-_STANDS_OUT = 20
-_USUAL_TOP, _SPEECH_TOP, _HIGHEST_TOP = 11_025.0, 3500.0, 136_000.0
-_ULTRASOUND, _ULTRASOUND_BOTTOM = 20_000.0, 15_000.0
-_ULTRASONIC_RATE, _BAT_DETECTOR_RATE = 100_000, 200_000
+
+@dataclass(frozen=True)
+class ListeningParameters:
+    excerpts: int = 48  # Of a second each, for one choice.
+    usual_top_hz: float = 11_025  # Birds, speech and music need no more.
+    speech_top_hz: float = 3500  # A recorder that stops below a telephone was set for low sounds.
+    ultrasound_hz: float = 20_000
+    ultrasound_band_hz: tuple[float, float] = (15_000, 136_000)  # Nearly all bats and rodents.
+    ultrasonic_rate: int = 100_000  # Nobody records this fast by accident,
+    ultrasound_share: float = 0.05  # so this share of calls among the noises of a cage is enough.
+    narrow_share: float = 0.25  # Fewer files than this do not narrow the band of all.
+
+
+LISTENING = ListeningParameters()
 
 
 class Band(NamedTuple):
@@ -24,63 +36,171 @@ class Band(NamedTuple):
     low: float | None
     high: float | None
     nyquist: float
-    """Above this the recordings hold nothing."""
+    """Above this the recordings hold nothing, or too many of them do."""
+    notice: str = ""
+    """What to tell the user, where the recordings differ in bandwidth."""
+
+
+class Group(NamedTuple):
+    """Recordings that are searched together."""
+
+    band: Band
+    files: Sequence[AudioFile]
+
+
+class _Known(NamedTuple):
+    file: AudioFile
+    rate: int
+    duration: float
 
 
 def choose_band(files: Sequence[AudioFile], low: float | None, high: float | None) -> Band:
-    """`low` and `high` are the user's. The recordings' rates and a few excerpts decide the rest."""
-    with collect_notices():  # Reading the files in full will warn of what there is.
-        spread = files[:: 1 + len(files) // _FILES_PROBED]
-        known = [(file, *facts) for file in spread if (facts := _rate_and_duration(file))]
-        nyquist = max((rate / 2 for _, rate, _ in known), default=np.inf)
-        if low is not None or high is not None or not known:
-            return Band(low, high, nyquist)
-        if nyquist < _SPEECH_TOP:
-            return Band(None, nyquist, nyquist)
-        rate = int(np.median([rate for _, rate, _ in known]))
-        if rate / 2 <= 1.2 * _USUAL_TOP:
-            return Band(None, None, nyquist)
-        peaks = np.concatenate([_peaks(*each) for each in _excerpts(known)])
-    if rate >= _ULTRASONIC_RATE:
-        # Nobody records this fast by accident, so a few calls among the noises of a cage are enough.
-        if np.mean(peaks > _ULTRASOUND) > 0.05 if len(peaks) else rate >= _BAT_DETECTOR_RATE:
-            return Band(_ULTRASOUND_BOTTOM, min(nyquist, _HIGHEST_TOP), nyquist)
-    elif len(peaks) and np.median(peaks) > _USUAL_TOP:
-        return Band(None, nyquist, nyquist)
-    return Band(None, None, nyquist)
+    """One band for all: that of the largest group."""
+    return group_by_band(files, low, high)[0].band
 
 
-def _rate_and_duration(file: AudioFile) -> tuple[int, float] | None:
-    try:
-        info = probe(file.source)
-    except (UnreadableAudio, OSError):
-        return None
-    return info.rate, info.duration
+def group_by_band(files: Sequence[AudioFile], low: float | None, high: float | None) -> list[Group]:
+    """The largest first. `low` and `high` are the user's, and then hold for all.
 
-
-def _excerpts(known: list[tuple[AudioFile, int, float]]) -> list[tuple[AudioFile, list[float]]]:
-    """Some files, and starts that are spread over each."""
-    known = known[:: 1 + len(known) // (_EXCERPTS + 1)]
-    counts = [int(np.clip(duration // _SECONDS, 1, _EXCERPTS // len(known))) for _, _, duration in known]
+    A file that holds only audible sound, as far as excerpts tell, from a recorder that hears ultrasound in
+    other files, is in both groups. The first group also has the files that cannot be opened.
+    """
+    known = [each for each in map_on_cores(_known, files, "Measuring audio") if each]
+    if low is not None or high is not None or not known:
+        return [Group(Band(low, high, max((each.rate / 2 for each in known), default=np.inf)), files)]
+    by_rate = defaultdict(list)
+    for each in known:
+        by_rate[each.rate].append(each)
+    slow, audible, ultrasonic = list[_Known](), list[_Known](), list[_Known]()
+    for rate, alike in by_rate.items():
+        if rate / 2 < LISTENING.speech_top_hz:
+            slow += alike
+        elif (exceptions := _audible_among_ultrasound(alike)) is None:
+            audible += alike
+        else:
+            audible, ultrasonic = audible + exceptions, ultrasonic + alike
+    bands = [
+        (choose(some), some)
+        for choose, some in ((_audible_band, audible), (_ultrasonic_band, ultrasonic), (_low_band, slow))
+        if some
+    ]
+    bands.sort(key=lambda pair: -len(pair[1]))
+    members = [{each.file for each in some} for _, some in bands]
+    members[0] |= set(files).difference(*members)
     return [
-        (file, [duration * at / count for at in range(count)])
-        for (file, _, duration), count in zip(known, counts, strict=True)
+        Group(band, [file for file in files if file in own])
+        for (band, _), own in zip(bands, members, strict=True)
     ]
 
 
-def _peaks(file: AudioFile, starts: list[float]) -> np.ndarray:
-    """For each moment at which something stands out of the noise, its loudest frequency."""
+def _known(file: AudioFile) -> _Known | None:
     try:
-        excerpts, rate = read_excerpts(file.source, [(start, start + _SECONDS) for start in starts])
+        with collect_notices():  # Reading the file in full will warn of what there is.
+            info = probe(file.source)
     except (UnreadableAudio, OSError):
-        return np.zeros(0)
-    peaks = [np.zeros(0)]
-    for samples in excerpts:
-        if moments := len(samples) // (_WINDOW * _POOLED):
-            windows = samples[: moments * _WINDOW * _POOLED].mean(axis=1).reshape(moments, _POOLED, _WINDOW)
-            power = (np.abs(scipy.fft.rfft(windows * np.hanning(_WINDOW).astype(np.float32))) ** 2).mean(
-                axis=1
-            )
-            power *= power > _STANDS_OUT * np.median(power, axis=0)
-            peaks.append(power[power.any(axis=1)].argmax(axis=1) * rate / _WINDOW)
-    return np.concatenate(peaks)
+        return None
+    return _Known(file, info.rate, info.duration)
+
+
+def _surveys(known: list[_Known], excerpts: int | None = None) -> list[Survey]:
+    """Of each file with that many excerpts, or else of some files with their share of them."""
+    if excerpts is None:
+        known = systematic_sample(known, LISTENING.excerpts // 2)
+    count = excerpts or LISTENING.excerpts // len(known)
+
+    def of(turn: int) -> Survey:
+        file, rate, duration = known[turn]
+        with collect_notices():
+            return survey(file.source, rate, spread_starts(duration, count, turn))
+
+    return map_on_cores(of, range(len(known)), "Listening")
+
+
+def _peaks(surveys: Sequence[Survey]) -> np.ndarray:
+    return np.concatenate([each.peaks for each in surveys])
+
+
+def _audible_among_ultrasound(alike: list[_Known]) -> list[_Known] | None:
+    """None if these files of one rate are not of ultrasound. Else those that seem to hold none."""
+    rate = alike[0].rate
+    if rate / 2 <= 1.2 * LISTENING.ultrasound_hz:
+        return None
+    surveys = _surveys(alike)
+    high = _peaks(surveys) > LISTENING.ultrasound_hz
+    if rate < LISTENING.ultrasonic_rate:
+        return [] if 2 * high.sum() > len(high) else None
+
+    def only_audible(heard: Survey) -> bool:
+        return bool(len(heard.peaks) and heard.peaks.max() < LISTENING.ultrasound_band_hz[0])
+
+    def ultrasonic(heard: Survey) -> bool:
+        return bool(
+            (heard.peaks > LISTENING.ultrasound_hz).sum() > LISTENING.ultrasound_share * len(heard.peaks)
+        )
+
+    # Birds may fill a file's excerpts, where bats take a few moments, so each file has one vote.
+    votes = [ultrasonic(each) for each in surveys if len(each.peaks)]
+    if (
+        sum(votes) <= LISTENING.ultrasound_share * len(votes)
+        if votes
+        else rate < 2 * LISTENING.ultrasonic_rate
+    ):
+        return None
+    if not any(map(only_audible, surveys)):
+        return []
+    closer = _surveys(alike, LISTENING.excerpts // 4)
+    return [each for each, heard in zip(alike, closer, strict=True) if only_audible(heard)]
+
+
+def _nyquist(known: Sequence[_Known]) -> float:
+    return max(each.rate for each in known) / 2
+
+
+def _low_band(known: list[_Known]) -> Band:
+    return Band(None, _nyquist(known), *_shared_top(known, _surveys(known), np.inf))
+
+
+def _ultrasonic_band(known: list[_Known]) -> Band:
+    low, high = LISTENING.ultrasound_band_hz
+    return Band(low, min(_nyquist(known), high), *_shared_top(known, _surveys(known), high))
+
+
+def _audible_band(known: list[_Known]) -> Band:
+    surveys = _surveys(known)
+    peaks = _peaks(surveys)
+    if (
+        len(peaks)
+        and np.median(peaks) > LISTENING.usual_top_hz
+        and _nyquist(known) > 1.2 * LISTENING.usual_top_hz
+    ):
+        top = min(_nyquist(known), LISTENING.ultrasonic_rate / 2)
+        return Band(None, top, *_shared_top(known, surveys, top))
+    return Band(None, None, *_shared_top(known, surveys, LISTENING.usual_top_hz))
+
+
+def _shared_top(known: Sequence[_Known], surveys: Sequence[Survey], top: float) -> tuple[float, str]:
+    """How high to listen, so that a sound is the same whichever recorder heard it, and a notice.
+
+    Files that stop well below `top` set that, if they are many and most sounds of the others lie below too.
+    """
+    widths = np.array([each.bandwidth for each in surveys])
+    wide = widths >= 0.8 * min(top, widths.max())
+    shared = float(np.quantile(widths, LISTENING.narrow_share, method="lower"))
+    peaks = _peaks([each for each, is_wide in zip(surveys, wide, strict=True) if is_wide])
+    rates = sorted({each.rate for each in known})
+    mixed = (
+        f"The recordings are sampled at {rates[0]:,} to {rates[-1]:,} Hz."
+        if rates[1:]
+        else "The recordings differ."
+    )
+    mixed += f" Some hold nothing above {min(widths.min(), rates[0] / 2):,.0f} Hz"
+    if shared < widths[wide].min() and 2 * (peaks < shared).sum() >= len(peaks):
+        return (
+            shared,
+            f"{mixed}, so takes are compared below {shared:,.0f} Hz. --max-frequency sets another top.",
+        )
+    if not wide.all() or rates[0] / 2 < 0.8 * min(top, rates[-1] / 2):
+        return _nyquist(
+            known
+        ), f"{mixed}, so a sound may come as two motifs. --max-frequency gives all one top."
+    return _nyquist(known), ""

@@ -8,7 +8,7 @@ from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.base import Method, Plan
-from audiohelix.motifs.ranking import one_list
+from audiohelix.motifs.ranking import RANKING, one_list
 from audiohelix.motifs.steps.dictionary import blank, learn
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
@@ -32,12 +32,15 @@ def find_motifs(
 ) -> Outcome:
     """`choose` gives the methods, for these files and the number of letters that the runner's MEME takes."""
     plan = choose(files, runner.max_letters)
-    audio = read_spectra(files, skipped, [method.analysis for method in plan.methods], runner)
+    only = {method.analysis: method.files for method in plan.methods if method.files is not None}
+    audio = read_spectra(files, skipped, [method.analysis for method in plan.methods], runner, only)
     findings: list[Findings] = []
     for method in plan.methods:
         findings.append(search(method, audio, runner, output.draft, findings))
-    order = one_list(findings[0].motifs, findings[1].motifs, plan.max_motifs) if findings[1:] else None
-    return Outcome.of(audio, findings, order, [each for method in plan.methods for each in method.parameters])
+    takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
+    order = one_list(takes, others, plan.max_motifs) if findings[1:] else None
+    parameters = [each for method in plan.methods for each in method.parameters]
+    return Outcome.of(audio, findings, order, [*parameters, *plan.parameters, *([RANKING] if order else [])])
 
 
 def search(

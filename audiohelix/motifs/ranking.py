@@ -1,47 +1,59 @@
-"""One list from the motifs of copies and of takes, with each sound once, and phrases tied to their parts."""
+"""One list from the motifs of all methods, with each sound once, and phrases tied to their parts."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import chain, zip_longest
 
 import numpy as np
 
 from audiohelix.run.results import Motif, Site
+from audiohelix.toolbox.sampling import systematic_sample
 
-_SITES_COMPARED = 200
-_INSIDE = 0.7
-"""The share of a site that must lie in another to be a part of it."""
-_ALL_BUT_FEW = 0.8
-_TOUCHES = 0.3
-_FEW = 3
-_OUTNUMBERS = 3
+
+@dataclass(frozen=True)
+class RankingParameters:
+    scene_seconds: float = 60  # A sound that comes back after this is news, and not more of one bout.
+    sites_compared: int = 200  # Of each motif, to tell how it lies to the others.
+    inside_share: float = 0.7  # Of a site, that must lie in another to be a part of it.
+    nested_share: float = 0.8  # Of a motif's sites, that make it a part of a copy,
+    few_sites: int = 3  # or all but this many.
+
+
+RANKING = RankingParameters()
+
+
+def interest(motif: Motif) -> float:
+    """What a listener would want first: the seconds of sound that it accounts for, in many places.
+
+    A site accounts for the square of its similarity, as a share of its length. Within one scene the sum has
+    diminishing returns, by a square root, so that one ticking clock gives way to a call in many recordings.
+    """
+    scenes: dict[tuple[str, float], float] = defaultdict(float)
+    for site in motif.sites:
+        scenes[site.file, site.start // RANKING.scene_seconds] += site.similarity**2 * (site.end - site.start)
+    return sum(map(math.sqrt, scenes.values()))
 
 
 def one_list(
-    repeats: Sequence[Motif], takes: Sequence[Motif], count: int
+    takes: Sequence[Sequence[Motif]], others: Sequence[Sequence[Motif]], count: int
 ) -> list[tuple[Motif, tuple[int, ...]]]:
-    """The best `count`, each with the ranks of its parts in the new list.
+    """Up to `count` motifs in order of `interest`, each with the ranks of its parts in the new list.
 
-    `repeats` come from the search for copies, which also finds looser repeats, and calls those takes.
+    The lists come from the method for takes and from the others, each best first. Where there are too many,
+    each list has an equal share of the places, so that a faint copy is not lost to a hundred syllables.
     """
-    copies = _Places([motif for motif in repeats if motif.kind == "copy"])
-    takes = [motif for motif in takes if not _only_inside(motif, copies)]
-    places = _Places(takes)
-    parts = {motif: _parts(motif, places) for motif in repeats}
-    repeats = [
-        each
-        for each in repeats
-        if each.kind == "copy" or len(set(parts[each])) > 1 or not _retells(each, places)
+    copies = _Places([motif for motif in chain(*others) if motif.kind == "copy"])
+    takes = [[motif for motif in each if not _only_inside(motif, copies)] for each in takes]
+    places = _Places(list(chain(*takes)))
+    parts = {motif: _parts(motif, places) for motif in chain(*others)}
+    others = [
+        [x for x in each if x.kind != "take" or len(set(parts[x])) > 1 or not _retells(x, places)]
+        for each in others
     ]
-
-    order = [motif for motif in chain.from_iterable(zip_longest(repeats, takes)) if motif]
-    # A few takes that happen to be one recording, or a pair of syllables, come after the sound itself.
-    listed = {motif: at for at, motif in enumerate(order[:count])}
-    after = {
-        motif: max((listed.get(each, -1) for each in _wider(motif, places)), default=-1) for motif in repeats
-    }
-    turns = {motif: max(at, after.get(motif, -1) + 0.5) for at, motif in enumerate(order)}
-    order = sorted(order, key=turns.__getitem__)[:count]
+    chosen = [motif for motif in chain(*zip_longest(*others, *takes)) if motif][:count]
+    order = sorted(chosen, key=interest, reverse=True)
     ranks = {motif: rank for rank, motif in enumerate(order, 1)}
     return [(motif, tuple(ranks[each] for each in parts.get(motif, ()) if each in ranks)) for motif in order]
 
@@ -72,22 +84,24 @@ class _Places:
 
 
 def _some(motif: Motif) -> Sequence[Site]:
-    return motif.sites[:: 1 + len(motif.sites) // _SITES_COMPARED]
+    return systematic_sample(motif.sites, RANKING.sites_compared)
 
 
 def _only_inside(motif: Motif, copies: _Places) -> bool:
     """A note of a jingle is no sound of its own."""
     inside = [
-        any(ours >= _INSIDE or min(ours, theirs) >= 0.5 for _, theirs, ours in copies.at(site))
+        any(ours >= RANKING.inside_share or min(ours, theirs) >= 0.5 for _, theirs, ours in copies.at(site))
         for site in _some(motif)
     ]
-    return bool(np.mean(inside) >= _ALL_BUT_FEW or (any(inside) and inside.count(False) <= _FEW))
+    return bool(
+        np.mean(inside) >= RANKING.nested_share or (any(inside) and inside.count(False) <= RANKING.few_sites)
+    )
 
 
 def _parts(motif: Motif, takes: _Places) -> list[Motif]:
     """The row of shorter motifs that its sites hold most often. Most of them must hold each."""
     rows = [
-        tuple(each for each, theirs, ours in takes.at(site) if theirs >= _INSIDE > ours)
+        tuple(each for each, theirs, ours in takes.at(site) if theirs >= RANKING.inside_share > ours)
         for site in _some(motif)
     ]
     usual = {
@@ -101,14 +115,11 @@ def _parts(motif: Motif, takes: _Places) -> list[Motif]:
 def _retells(motif: Motif, takes: _Places) -> bool:
     """Whether most of its sites are takes, or pieces of takes, that the list already has."""
     return bool(
-        np.mean([any(max(shares) >= _TOUCHES for _, *shares in takes.at(site)) for site in _some(motif)])
+        np.mean(
+            [
+                any(max(shares) >= 1 - RANKING.inside_share for _, *shares in takes.at(site))
+                for site in _some(motif)
+            ]
+        )
         > 0.5
     )
-
-
-def _wider(motif: Motif, takes: _Places) -> list[Motif]:
-    """The motifs of takes with about the same places as this one. A copy yields only to far larger ones."""
-    same = {each for site in _some(motif) for each, *shares in takes.at(site) if min(shares) >= 0.5}
-    return [
-        each for each in same if len(each.sites) >= _OUTNUMBERS * len(motif.sites) or motif.kind == "take"
-    ]

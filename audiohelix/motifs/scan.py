@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
+from audiohelix.motifs.listening import group_by_band
 from audiohelix.motifs.methods.choose import for_scan
+from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.sequences import quantise, write_database
 from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
@@ -22,7 +27,8 @@ def scan_for_motifs(
 ) -> Outcome:
     """Every motif keeps its rank, also where it has no site."""
     readings = model.readings
-    audio = read_spectra(files, skipped, [reading.analysis for reading in readings], runner)
+    analyses = [reading.analysis for reading in readings]
+    audio = read_spectra(files, skipped, analyses, runner, _own_files(readings, files))
     findings = [
         _scan(
             reading, [each for each in model.patterns if each.reading == number], audio, runner, output.draft
@@ -32,6 +38,21 @@ def scan_for_motifs(
     motifs = [iter(each.motifs) for each in findings]
     order = [(next(motifs[each.reading]), ()) for each in model.patterns]
     return Outcome.of(audio, findings, order, [each for x in readings for each in for_scan(x).parameters])
+
+
+def _own_files(readings: Sequence[Reading], files: Sequence[AudioFile]) -> dict[Analysis, set[AudioFile]]:
+    """Where the run has several bands, a recording is searched in the one most like that which it needs."""
+    firsts = [each for each in readings if each.features == readings[0].features]
+    if not firsts[1:]:
+        return {}
+    tops, own = np.log([each.analysis.high for each in firsts]), {each: set[AudioFile]() for each in firsts}
+    for band, some in group_by_band(files, None, None):
+        needed = Settings(min_frequency=band.low, max_frequency=band.high).analysis()
+        own[firsts[np.abs(tops - np.log(needed.high)).argmin()]].update(some)
+    found, members = {}, own[firsts[0]]
+    for each in readings:  # The readings of a band follow its first.
+        members = found[each.analysis] = own.get(each, members)
+    return found
 
 
 def _scan(reading: Reading, patterns: list[Pattern], audio: Audio, runner: Runner, folder: Path) -> Findings:

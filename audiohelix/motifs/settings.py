@@ -22,7 +22,7 @@ SHORTEST_FRAMES = 5
 
 _LOW, _HIGH, _BANDS, _HOP = 40.0, 10_000.0, 128, 0.04
 _TAKE_LOW, _TAKE_BANDS, _TAKE_WINDOW, _TAKE_HOP = 100.0, 56, 256, 88
-_FEWEST_BANDS = 16
+_FEWEST_BANDS, _NARROWEST, _SLOW_BELOW = 16, 0.01, 2000
 _LONGEST_FRAMES = 15_000
 
 
@@ -74,7 +74,7 @@ class Settings:
         low = high * _LOW / _HIGH if self.min_frequency is None else self.min_frequency
         rate = round(high * NOMINAL_RATE / _HIGH)
         # Ultrasound is quick and infrasound is slow.
-        seconds = _HOP * min(1, 20_000 / high) * max(1, math.sqrt(2000 / high))
+        seconds = _HOP * min(1, 20_000 / high) * max(1, math.sqrt(_SLOW_BELOW / high))
         seconds = min(seconds, (self.min_duration or 1e9) / SHORTEST_FRAMES, (self.max_duration or 1e9) / 10)
         if self.preset == "paper":
             hop = max(1, round(rate * min(seconds, 0.02)))
@@ -82,32 +82,40 @@ class Settings:
         else:
             hop = max(1, round(rate * seconds))
             window, most_bands, taper = scipy.fft.next_fast_len(round(2.32 * hop), real=True), _BANDS, "hann"
-        bands = _band_count(low * NOMINAL_RATE / rate, high * NOMINAL_RATE / rate, window, most_bands)
-        if bands < _FEWEST_BANDS:
+        if high - low < _NARROWEST * high:
             raise InputError(
-                f"The band from {low:g} to {high:g} Hz is too narrow for sounds this short. "
-                "Widen the band, or raise the durations."
+                f"The band from {low:g} to {high:g} Hz is too narrow: under {_NARROWEST:.0%} of its top."
             )
+        scale = NOMINAL_RATE / rate
+        # A narrow band needs a long window, and the frames then overlap more.
+        while (bands := _band_count(low * scale, high * scale, window, most_bands)) < _FEWEST_BANDS:
+            window *= 2
         return Analysis(rate, window, hop, bands, float(low), float(high), taper)
 
     def take_analysis(self, nyquist: float) -> Analysis:
-        """The same band in frames of 4 ms, which are shorter for ultrasound and longer for infrasound."""
+        """The same band in frames of 4 ms, which are shorter for ultrasound and longer for infrasound.
+
+        The user's shortest duration has from 5 to 200 of them.
+        """
         coarse = self.analysis()
         high = self.max_frequency or coarse.rate / 2
         low = coarse.rate * _TAKE_LOW / NOMINAL_RATE if self.min_frequency is None else self.min_frequency
         high = min(high, nyquist) if nyquist > 2 * low else high
         scale = NOMINAL_RATE / coarse.rate
-        window, bands = _TAKE_WINDOW, 0
-        while bands < _FEWEST_BANDS:
-            span = to_mel(high * scale) - to_mel(low * scale)
-            bands = min(
-                _TAKE_BANDS,
-                math.floor(span / (to_mel(low * scale + 0.66 * NOMINAL_RATE / window) - to_mel(low * scale))),
-            )
-            window *= 2 if bands < _FEWEST_BANDS else 1
-        return Analysis(
-            coarse.rate, window, window * _TAKE_HOP // _TAKE_WINDOW, bands, float(low), float(high)
+        # A whale's call is not as many times longer than a bird's as it is lower.
+        window = _TAKE_WINDOW >> max(0, math.floor(math.log2(_SLOW_BELOW / high) / 2))
+        fewest = _FEWEST_BANDS if window == _TAKE_WINDOW else _FEWEST_BANDS // 2
+        while _take_bands(low * scale, high * scale, window) < fewest:
+            window *= 2
+        shortest = (self.min_duration or 0) * coarse.rate
+        while 200 * window * _TAKE_HOP / _TAKE_WINDOW < shortest:
+            window *= 2
+        hop = min(
+            window * _TAKE_HOP // _TAKE_WINDOW,
+            max(1, int(shortest / SHORTEST_FRAMES)) if shortest else window,
         )
+        bands = _take_bands(low * scale, high * scale, window)
+        return Analysis(coarse.rate, window, hop, bands, float(low), float(high))
 
     def frame_limits(self, analysis: Analysis) -> tuple[int, int]:
         """The fewest and the most frames of a motif."""
@@ -127,6 +135,12 @@ def _check_count(name: str, value: int, least: int, most: int) -> None:
     if not isinstance(value, Integral):
         raise InputError(f"The {name} must be a whole number, not {value!r}.")
     _check(name, value, least, most)
+
+
+def _take_bands(low: float, high: float, window: int) -> int:
+    """As many as fit, with none narrower than two thirds of a bin of the spectrum."""
+    step = to_mel(low + 0.66 * NOMINAL_RATE / window) - to_mel(low)
+    return min(_TAKE_BANDS, math.floor((to_mel(high) - to_mel(low)) / step))
 
 
 def _band_count(low: float, high: float, window: int, most: int) -> int:

@@ -81,6 +81,7 @@ class Model:
                 each.analysis.hop_seconds,
                 each.features,
                 each.dictionary.coding.letters_per_frame,
+                each.folder,
             )
             for each in self.readings
         )

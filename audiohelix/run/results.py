@@ -207,6 +207,8 @@ class Hearing:
     features: str
     """For takes, "syllables" or "words": what the sound was cut into."""
     letters_per_frame: int = 1
+    folder: str = ""
+    """Where in the run its letters are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,7 +224,7 @@ class Run:
     settings: dict[str, Any] = field(repr=False)
     versions: dict[str, str] = field(repr=False)
     hearings: tuple[Hearing, ...] = field(default=(), repr=False)
-    """`discover` has two: one for copies, and one for takes."""
+    """`discover` has one for copies and then one for takes, in each band that it listened to."""
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     """The numbers that its methods worked by, under the names of their classes. From format 3 on."""
     sounds: tuple[Sound, ...] = field(default=(), repr=False)
@@ -234,26 +236,29 @@ class Run:
         return self.folder / "report.html"
 
     def letters(self, file: str, start: float = 0, end: float | None = None) -> "pyfaidx.Sequence":
-        """The letters of a recording's frames from `start` to `end` seconds, in the run's `alphabet`.
+        """The letters of a recording's frames from `start` to `end` seconds.
+
+        They are of the run's `alphabet`, unless the recording was searched in a band of its own.
 
         Example:
             >>> run.letters(site.file, site.start, site.end).seq
         """
         from audiohelix.sequencing.fasta import read_stretch
 
-        names, heard = [recording.file for recording in self.recordings], self.hearings[0]
+        names = [recording.file for recording in self.recordings]
         if file not in names:
             raise InputError(f"{self.folder}: this run has no recording {file!r}.")
         if not 0 <= start <= (math.inf if end is None else end):
             raise InputError(f"There is no stretch from {start} to {end} s.")
+        for heard in (each for each in self.hearings if each.features == self.hearings[0].features):
+            if not (path := self.folder / heard.folder / SEQUENCES).is_file():
+                raise InputError(f"{path}: no such file.")
+            if read_stretch(path, names.index(file), 0, 1).seq:
+                break
         # Times are rounded to a tenth of a millisecond.
         first = math.floor((start + 1e-4) / heard.frame_seconds) * heard.letters_per_frame
         last = end and math.ceil((end - 1e-4) / heard.frame_seconds) * heard.letters_per_frame
-        if not (self.folder / SEQUENCES).is_file():
-            raise InputError(f"{self.folder / SEQUENCES}: no such file.")
-        return read_stretch(
-            self.folder / SEQUENCES, names.index(file), first, None if last is None else int(last)
-        )
+        return read_stretch(path, names.index(file), first, None if last is None else int(last))
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each site, with the columns of `sites.csv`."""

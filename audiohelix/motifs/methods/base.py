@@ -1,12 +1,13 @@
 """What a method gives the pipeline."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.dictionary import Learning, mean_spectra
 from audiohelix.motifs.steps.features import Library
@@ -55,6 +56,8 @@ class Method:
     folder: str = ""
     """Where in the run its letters are kept. The first method's are at the top."""
     sounds: ListSounds | None = None
+    files: Collection[AudioFile] | None = None
+    """Those that it listens to, if not all. The others are in its library too, with no frames."""
 
 
 class Scanner(NamedTuple):
@@ -69,5 +72,7 @@ class Scanner(NamedTuple):
 
 class Plan(NamedTuple):
     methods: Sequence[Method]
-    """One, or that for copies and then that for takes."""
+    """One, or for each band that for copies and then that for takes."""
     max_motifs: int = MOST_MOTIFS
+    parameters: Sequence[object] = ()
+    """Those that are no one method's."""

@@ -1,5 +1,6 @@
 """The methods that a command and its preset stand for."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
-from audiohelix.motifs.listening import choose_band
+from audiohelix.motifs.listening import LISTENING, Band, choose_band, group_by_band
 from audiohelix.motifs.methods.base import Method, Plan, Read, Scanner
 from audiohelix.motifs.methods.copies import method as copies
 from audiohelix.motifs.methods.copies.bands import site_bands
@@ -27,29 +28,48 @@ from audiohelix.motifs.steps.dictionary import Learning
 from audiohelix.motifs.steps.features import build_library
 from audiohelix.run.model import Reading
 
+log = logging.getLogger(__name__)
+
 
 def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: int) -> Plan:
-    learning = Learning(settings.coding(max_letters), settings.seed, fit_atoms=settings.atoms is None)
     if settings.preset == "paper":
         analysis = settings.analysis()
         in_order = Method(
             analysis,
             _frames(analysis, published.FEATURES),
             lambda library, _: published.ChunksInOrder(library, settings),
-            learning,
+            _learning(settings, max_letters),
             [PAPER],
             published.SEG,
         )
         return Plan([in_order], settings.max_motifs)
 
-    band = choose_band(files, settings.min_frequency, settings.max_frequency)
+    groups = group_by_band(files, settings.min_frequency, settings.max_frequency)
+    methods = []
+    for number, (band, own) in enumerate(groups, 1):
+        if band.notice:
+            log.warning("%s", band.notice)
+        for method in in_band(settings, band, max_letters):
+            if groups[1:]:  # One of them may hold nothing but silence.
+                method = replace(method, files=set(own), learning=replace(method.learning, may_be_empty=True))
+            if number > 1:
+                folder = f"band-{number}-{method.folder}".rstrip("-")
+                method = replace(
+                    method, folder=folder, learning=Learning(None, settings.seed, may_be_empty=True)
+                )
+            methods.append(method)
+    return Plan(methods, settings.max_motifs, [LISTENING])
+
+
+def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
+    """The method for copies, and then that for takes."""
     settings = replace(settings, min_frequency=band.low, max_frequency=band.high)
     coarse, fine = settings.analysis(), settings.take_analysis(band.nyquist)
     for_copies = Method(
         coarse,
         _frames(coarse, "contrast"),
         partial(copies.propose, settings=settings),
-        learning,
+        _learning(settings, max_letters),
         [COPIES],
         copies.SEG,
         bands=site_bands,
@@ -64,7 +84,11 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         folder="takes",
         sounds=list_sounds,
     )
-    return Plan([for_copies, for_takes], settings.max_motifs)
+    return [for_copies, for_takes]
+
+
+def _learning(settings: Settings, max_letters: int) -> Learning:
+    return Learning(settings.coding(max_letters), settings.seed, fit_atoms=settings.atoms is None)
 
 
 def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters: int) -> Plan:

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, groupby
 from typing import NamedTuple
@@ -55,14 +55,25 @@ class _Order(NamedTuple):
 
 
 def read_spectra(
-    files: Sequence[AudioFile], skipped: Sequence[SkippedFile], analyses: Sequence[Analysis], runner: Runner
+    files: Sequence[AudioFile],
+    skipped: Sequence[SkippedFile],
+    analyses: Sequence[Analysis],
+    runner: Runner,
+    only: Mapping[Analysis, Collection[AudioFile]] | None = None,
 ) -> Audio:
-    """Files that do not decode join `skipped`, and so do silent ones. It is an error if none decodes."""
-    analyses = list(dict.fromkeys(analyses))
-    _check_size(files, max(each.hop_seconds for each in analyses))
-    runner.hold(claim(features_folder(), [entry_path(file, each) for file in files for each in analyses]))
-    faults = _fill_cache(files, analyses, runner)
-    outcomes = [faults.get(number) or _cached(file, analyses) for number, file in enumerate(files)]
+    """Files that do not decode join `skipped`, and so do silent ones. It is an error if none decodes.
+
+    An analysis that is in `only` is of those files alone.
+    """
+    analyses, only = list(dict.fromkeys(analyses)), only or {}
+    wanted = [tuple(each for each in analyses if each not in only or file in only[each]) for file in files]
+    for own in dict.fromkeys(wanted):
+        alike = [file for file, theirs in zip(files, wanted, strict=True) if theirs == own]
+        _check_size(alike, max(each.hop_seconds for each in own))
+    paths = [entry_path(file, each) for file, own in zip(files, wanted, strict=True) for each in own]
+    runner.hold(claim(features_folder(), paths))
+    faults = _fill_cache(files, wanted, runner)
+    outcomes = [faults.get(at) or _cached(file, wanted[at], analyses) for at, file in enumerate(files)]
     if all(isinstance(outcome, str) for outcome in outcomes):
         others = f" None of the other {len(files) - 1} files can be used either." if files[1:] else ""
         raise InputError(f"{files[0].path}: {outcomes[0]}.{others}")
@@ -95,21 +106,25 @@ def _recording(file: AudioFile, spectra: Spectra) -> Recording:
     )
 
 
-def _cached(file: AudioFile, analyses: Sequence[Analysis]) -> list[Spectra] | str:
-    found = []
-    for analysis in analyses:
+def _cached(file: AudioFile, own: Sequence[Analysis], analyses: Sequence[Analysis]) -> list[Spectra] | str:
+    found = {}
+    for analysis in own:
         spectra = stored_spectra(entry_path(file, analysis), analysis)
         if spectra is None:
             raise InputError(f"{features_folder()} was emptied while the command ran. Run it again.")
-        found.append(replace(spectra, frame_count=0) if spectra.peak < SILENCE_DB + 1 else spectra)
-    rate, low = found[0].native_rate, min(each.low for each in analyses)
-    return found if rate / 2 > low else f"is sampled at {rate:,} Hz, and holds nothing above {low:,.0f} Hz"
+        found[analysis] = replace(spectra, frame_count=0) if spectra.peak < SILENCE_DB + 1 else spectra
+    first, low = found[own[0]], min(each.low for each in own)
+    if first.native_rate / 2 <= low:
+        return f"is sampled at {first.native_rate:,} Hz, and holds nothing above {low:,.0f} Hz"
+    return [found.get(each) or replace(first, bands=each.bands, frame_count=0) for each in analyses]
 
 
-def _fill_cache(files: Sequence[AudioFile], analyses: Sequence[Analysis], runner: Runner) -> dict[int, str]:
+def _fill_cache(
+    files: Sequence[AudioFile], wanted: Sequence[Sequence[Analysis]], runner: Runner
+) -> dict[int, str]:
     """Gives the reason for each file that cannot be read. The cache is what a killed run resumes from."""
     faults, whole = {}, []
-    for number, file in enumerate(files):
+    for number, (file, analyses) in enumerate(zip(files, wanted, strict=True)):
         if missing := tuple(each for each in analyses if not stored_spectra(entry_path(file, each), each)):
             try:
                 whole.append(_Order(number, Piece(SharedFile.of(file.path), file.channel), missing))

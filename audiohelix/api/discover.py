@@ -5,6 +5,7 @@ from dataclasses import asdict
 from functools import partial
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.audio.metadata.began import Clock, TimeSource
 from audiohelix.motifs.methods.choose import for_discover
 from audiohelix.motifs.pipeline import find_motifs
 from audiohelix.motifs.settings import Preset, Settings
@@ -30,6 +31,9 @@ def discover(
     seed: int = 0,
     channel: int | None = None,
     timezone: str | None = None,
+    time_source: TimeSource | None = None,
+    time_pattern: str | None = None,
+    display_timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -55,6 +59,9 @@ def discover(
         seed: The same input and seed give the same result.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
+        time_source: The one place to take a file's clock time from, such as "name" or "guano".
+        time_pattern: How names give the clock time, as for `strftime`: "%d%m%y_%H%M%S".
+        display_timezone: The zone in whose hours the report and the counts are shown.
         runner: Where the work runs. "local" by default, or "docker" where it cannot be built.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -86,5 +93,6 @@ def discover(
         runner,
         scheduler,
         channel=channel,
-        timezone=timezone,
+        clock=Clock(timezone, time_source, time_pattern),
+        display_timezone=display_timezone,
     )

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from functools import partial
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.audio.metadata.began import Clock, TimeSource
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.methods.choose import for_events
 from audiohelix.motifs.pipeline import find_motifs
@@ -31,6 +32,9 @@ def events(
     seed: int = 0,
     channel: int | None = None,
     timezone: str | None = None,
+    time_source: TimeSource | None = None,
+    time_pattern: str | None = None,
+    display_timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -52,6 +56,9 @@ def events(
         seed: The same input and seed give the same result.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
+        time_source: The one place to take a file's clock time from, such as "name" or "guano".
+        time_pattern: How names give the clock time, as for `strftime`: "%d%m%y_%H%M%S".
+        display_timezone: The zone in whose hours the report and the counts are shown.
         runner: Where MEME runs. "local" by default, or "docker" where it cannot be built.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -84,7 +91,8 @@ def events(
         runner,
         scheduler,
         channel=channel,
-        timezone=timezone,
+        clock=Clock(timezone, time_source, time_pattern),
+        display_timezone=display_timezone,
     )
     if 0 < len(run.motifs) < (classes or 0):
         log.warning("Found only %d of the %d classes asked for.", len(run.motifs), classes)

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.audio.metadata.began import Clock, TimeSource
 from audiohelix.motifs.examples.clips import list_examples
 from audiohelix.motifs.find import find_examples
 from audiohelix.motifs.settings import MOST_MOTIFS, Settings
@@ -21,6 +22,9 @@ def find(
     seed: int = 0,
     channel: int | None = None,
     timezone: str | None = None,
+    time_source: TimeSource | None = None,
+    time_pattern: str | None = None,
+    display_timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -40,6 +44,9 @@ def find(
         seed: The same input and seed give the same result.
         channel: Listen to this channel of the audio alone, counted from 1. An example's channels are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
+        time_source: The one place to take a file's clock time from, such as "name" or "guano".
+        time_pattern: How names give the clock time, as for `strftime`: "%d%m%y_%H%M%S".
+        display_timezone: The zone in whose hours the report and the counts are shown.
         runner: Where MEME runs, as for `discover`.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -67,5 +74,6 @@ def find(
         scheduler,
         others=[Path(examples)],
         channel=channel,
-        timezone=timezone,
+        clock=Clock(timezone, time_source, time_pattern),
+        display_timezone=display_timezone,
     )

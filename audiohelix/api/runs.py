@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from audiohelix.audio.finding.files import AudioFile, SkippedFile, find_audio
+from audiohelix.audio.metadata.began import Clock
+from audiohelix.audio.metadata.zones import parse_timezone
 from audiohelix.common.output import Output, claim_output
 from audiohelix.common.version import __version__
 from audiohelix.motifs.steps.sites import Outcome
@@ -35,11 +37,14 @@ def make_run(
     others: Sequence[Path] = (),
     finish: Callable[[Run], Run] = lambda run: run,
     channel: int | None = None,
-    timezone: str | None = None,
+    clock: Clock,
+    display_timezone: str | None,
 ) -> Run:
     """`others` are inputs beside the audio. `finish` has the last word on the run before it is stored."""
     sources = [Path(audio)] if isinstance(audio, str | os.PathLike) else [Path(each) for each in audio]
-    files, skipped = find_audio(sources, channel, timezone)
+    if parse_timezone(display_timezone):
+        settings = settings | {"display_timezone": str(display_timezone)}
+    files, skipped = find_audio(sources, channel, clock)
     folder = Path(output)
     inputs = [*sources, *others]
     with claim_output(folder, inputs) as claimed, open_runner(runner, scheduler, claimed.state) as jobs:

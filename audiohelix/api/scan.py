@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
+from audiohelix.audio.metadata.began import Clock, TimeSource
 from audiohelix.motifs.scan import scan_for_motifs
 from audiohelix.run.lessons import follow_lessons, read_lessons
 from audiohelix.run.results import Run
@@ -21,6 +22,9 @@ def scan(
     *,
     channel: int | None = None,
     timezone: str | None = None,
+    time_source: TimeSource | None = None,
+    time_pattern: str | None = None,
+    display_timezone: str | None = None,
     runner: RunnerName | None = None,
     scheduler: str | None = None,
 ) -> Run:
@@ -38,6 +42,9 @@ def scan(
         output: A new or empty folder, or that of an earlier scan, which is replaced.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
+        time_source: The one place to take a file's clock time from, such as "name" or "guano".
+        time_pattern: How names give the clock time, as for `strftime`: "%d%m%y_%H%M%S".
+        display_timezone: The zone in whose hours the report and the counts are shown.
         runner: Where FIMO runs, as for `discover`.
         scheduler: The address of a Dask cluster other than the compose service.
 
@@ -69,5 +76,6 @@ def scan(
         others=[earlier.folder],
         finish=as_reviewed,
         channel=channel,
-        timezone=timezone,
+        clock=Clock(timezone, time_source, time_pattern),
+        display_timezone=display_timezone,
     )

@@ -15,12 +15,18 @@ DAMAGED = "is damaged or cut off, and is used as far as it decodes"
 UNFINISHED = "has an unfinished header, and is read to its end"
 NOT_NUMBERS = "has samples that are NaN or infinite, which count as silence"
 TRIGGERED = (
-    "is named as a triggered AudioMoth recording, which leaves out its silences, so its times come early. "
-    "Expand it, and any other such file, with the AudioMoth Configuration App"
+    "is named as a triggered AudioMoth recording, but does not mark the gaps where silence was left out, so "
+    "its times may come early. Expand the original, and any other such, with the AudioMoth Configuration App"
+)
+UNLISTED_GAPS = (
+    "is a HARP recording with no usable table of its stretches. If it has gaps, as on a duty cycle, its "
+    "times come early, and so do those of any other such file"
 )
 EXPANDED = (
     "is time-expanded, by its GUANO. Times and frequencies are the true ones, in any other such file too"
 )
+
+_ONCE_FOR_ALL = (EXPANDED, TRIGGERED, UNLISTED_GAPS)  # A night may be thousands of files.
 
 _warned: dict[tuple[Path | None, str], object] = {}
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
@@ -56,7 +62,7 @@ def unusable_reason(path: Path) -> str | None:
 
 def warn_once(path: Path, notice: str) -> None:
     """A command reads a file several times, and one warning is enough."""
-    about = None if notice in (EXPANDED, TRIGGERED) else path  # A night may be thousands of files.
+    about = None if notice in _ONCE_FOR_ALL else path
     if (collected := _collected.get()) is not None:
         if notice not in collected:
             collected.append(notice)

@@ -23,7 +23,7 @@ from audiohelix.cli.summary import print_summary
 @options.coding
 @options.seed
 @options.channel
-@options.timezone
+@options.clock
 @options.runner
 @options.common
 def command(audio: tuple[Path, ...], output: Path, **settings: Any) -> None:

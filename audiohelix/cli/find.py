@@ -16,7 +16,7 @@ from audiohelix.cli.summary import print_summary
 @options.band
 @options.seed
 @options.channel
-@options.timezone
+@options.clock
 @options.runner
 @options.common
 def command(examples: Path, audio: tuple[Path, ...], output: Path, **settings: Any) -> None:

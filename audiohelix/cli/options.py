@@ -77,6 +77,21 @@ def coding(command: Command) -> Command:
     return kind(atoms(layers(metasymbols(command))))
 
 
+def clock(command: Command) -> Command:
+    """When the recordings were made."""
+    source = click.option(
+        "--time-source",
+        type=click.Choice(["guano", "wamd", "comment", "harp", "name", "bext", "none"]),
+        help="Take a file's clock time from here alone.  [default: the first that has one]",
+    )
+    pattern = click.option(
+        "--time-pattern",
+        metavar="PATTERN",
+        help="How file names give the clock time, as for strftime, such as %d%m%y_%H%M%S.",
+    )
+    return timezone(source(pattern(display_timezone(command))))
+
+
 preset = click.option(
     "--preset",
     type=click.Choice(["default", "paper"]),
@@ -100,5 +115,10 @@ timezone = click.option(
     "--timezone",
     metavar="ZONE",
     help="That of the recorder's clock, such as Europe/London or +02:00, where a file states none.",
+)
+display_timezone = click.option(
+    "--display-timezone",
+    metavar="ZONE",
+    help="Show hours in this zone, such as Europe/London.  [default: by the recorder's clock]",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")

@@ -14,7 +14,7 @@ from audiohelix.cli.summary import print_summary
 @click.argument("audio", nargs=-1, required=True, type=options.PATH, metavar="AUDIO...")
 @options.output("The folder for the results.")
 @options.channel
-@options.timezone
+@options.clock
 @options.runner
 @options.common
 def command(run: Path, audio: tuple[Path, ...], output: Path, **where: Any) -> None:

@@ -11,6 +11,8 @@ import soxr
 from audiohelix.audio.decoding.mixing import mix_to_mono
 from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.finding.files import SkippedFile
+from audiohelix.audio.metadata.began import time_after
+from audiohelix.audio.metadata.gaps import Gap
 from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.run import notebook
@@ -180,10 +182,16 @@ class Recording:
     """The one channel that was searched, from 1, if one was chosen."""
     expansion: float = 1.0
     """How many times slower than life a time-expanded file plays. Times and `rate` are the true ones."""
+    gaps: tuple[Gap, ...] = field(default=(), repr=False)
+    """Where the file leaves out clock time, as on a duty cycle."""
 
     @property
     def source(self) -> Source:
         return Source(self.path, self.channel)
+
+    def time_at(self, seconds: float) -> str:
+        """The clock time that many seconds into the file, in ISO 8601, or "" where none is known."""
+        return time_after(self.began, seconds, self.gaps)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ import numpy as np
 
 from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import SkippedFile
+from audiohelix.audio.metadata.gaps import Gap
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import settle_output
 from audiohelix.run.model import Model, Pattern, Reading
@@ -125,9 +126,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     """Open the folder that `discover`, `events` or `scan` wrote. This needs neither MEME nor the audio."""
     folder = Path(folder)
     with _opened(folder, backgrounds=False) as (record, readings, arrays):
-        recordings = tuple(
-            Recording(**(each | {"path": Path(each["path"])})) for each in record["recordings"]
-        )
+        recordings = tuple(map(_recording, record["recordings"]))
         by_file = {recording.file: recording for recording in recordings}
         motifs = tuple(
             Motif(
@@ -198,6 +197,12 @@ def _stored_reading(name: str, record: dict[str, Any], arrays: dict[str, Any], b
     return Reading(
         name, Analysis(**record["analysis"]), record["features"], dictionary, background, alphabet, learned
     )
+
+
+def _recording(record: dict[str, Any]) -> Recording:
+    gaps = tuple(Gap(*gap) for gap in record.get("gaps", ()))
+    fields: dict[str, Any] = record | {"path": Path(record["path"]), "gaps": gaps}
+    return Recording(**fields)
 
 
 def _site(record: dict[str, Any], recording: Recording) -> Site:

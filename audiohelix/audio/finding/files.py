@@ -3,13 +3,12 @@
 import stat
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import tzinfo
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from audiohelix.audio.finding.digests import FolderDigests
 from audiohelix.audio.finding.walk import is_own_output, walk_sounds
-from audiohelix.audio.metadata.began import parse_timezone
+from audiohelix.audio.metadata.began import Clock, Timing, read_clocks
 from audiohelix.audio.problems import printable, system_reason, unusable_reason, warn_anew
 from audiohelix.audio.source import Source, check_channel
 from audiohelix.common.errors import InputError
@@ -24,8 +23,7 @@ class AudioFile:
     digest: str
     """A hash of the file's bytes."""
     channel: int | None = None
-    timezone: tzinfo | None = None
-    """That of the recorder's clock, for a file that states none."""
+    timing: Timing = field(default_factory=Timing)
 
     @property
     def source(self) -> Source:
@@ -49,16 +47,16 @@ class _Candidate:
 
 
 def find_audio(
-    sources: Sequence[Path], channel: int | None = None, timezone: str | tzinfo | None = None
+    sources: Sequence[Path], channel: int | None = None, clock: Clock | None = None
 ) -> tuple[list[AudioFile], list[SkippedFile]]:
     """The files to use, at least one, and those to skip: in the order of `sources`, then by name.
 
-    Nothing is decoded here, so a file that is returned may still prove unreadable.
+    Nothing is decoded here, so a file that is returned may still prove unreadable. Clock times are read only
+    with a `clock`.
     """
     if not sources:
         raise InputError("No audio was given. Name a folder or a file.")
     check_channel(channel)
-    zone = parse_timezone(timezone)
     warn_anew()
     by_path: dict[Path, _Candidate] = {}
     for source in sources:
@@ -66,12 +64,13 @@ def find_audio(
             by_path.setdefault(candidate.path, candidate)
     candidates = list(by_path.values())
     outcomes = _without_copies(_examine(candidates, _unique_names(candidates)))
-    found = [
-        replace(each, channel=channel, timezone=zone) for each in outcomes if isinstance(each, AudioFile)
-    ]
+    found = [replace(each, channel=channel) for each in outcomes if isinstance(each, AudioFile)]
     skipped = [outcome for outcome in outcomes if isinstance(outcome, SkippedFile)]
     if not found:
         raise InputError(_nothing_found(sources, skipped))
+    if clock:
+        timings = read_clocks([file.path for file in found], clock)
+        found = [replace(file, timing=timing) for file, timing in zip(found, timings, strict=True)]
     return found, skipped
 
 

@@ -1,6 +1,7 @@
 """What a recorder wrote beside the sound of a WAV, or of a FLAC made from one."""
 
 import io
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,8 +11,9 @@ from audiohelix.audio.metadata.headers import wav_chunks
 from audiohelix.audio.metadata.wrapping import find_body, open_body
 
 _MOST_BLOCKS = 1000
-_MOST_BYTES = 1 << 20
-_WANTED = (b"guan", b"bext", b"ICMT", b"LIST")
+_MOST_BYTES = 1 << 22
+_WANTED = (b"guan", b"bext", b"ICMT", b"LIST", b"wamd", b"harp", b"fmt ")
+_WAMD_SERIAL, _WAMD_TIME = 2, 5
 _FLAC_APPLICATION, _FLAC_COMMENTS = 2, 4
 _ORIGINATION_DATE, _ORIGINATION_TIME = slice(320, 330), slice(330, 338)
 
@@ -24,6 +26,13 @@ class Tags:
     """All free text, run together with the bytes between it."""
     origination: str = ""
     """Broadcast WAV's date, a space, and its time."""
+    wamd_time: str = ""
+    wamd_serial: str = ""
+    """From the chunk that Wildlife Acoustics' recorders wrote before GUANO."""
+    harp: bytes = b""
+    """An x.wav's table of the raw files that it joins."""
+    format: bytes = b""
+    """The `fmt ` chunk."""
 
 
 def read_tags(path: Path) -> Tags:
@@ -36,11 +45,26 @@ def read_tags(path: Path) -> Tags:
     by_name = dict(chunks)
     bext = by_name.get(b"bext", b"")
     fields = (line.partition(":") for line in _text(by_name.get(b"guan", b"")).splitlines())
+    wamd = dict(_wamd_fields(by_name.get(b"wamd", b"")))
     return Tags(
         {key.strip().lower(): value.strip() for key, _, value in fields},
         _text(b" ".join(content for name, content in chunks if name in (b"ICMT", b"LIST"))),
         f"{_text(bext[_ORIGINATION_DATE])} {_text(bext[_ORIGINATION_TIME])}",
+        _text(wamd.get(_WAMD_TIME, b"")),
+        _text(wamd.get(_WAMD_SERIAL, b"")),
+        by_name.get(b"harp", b""),
+        by_name.get(b"fmt ", b""),
     )
+
+
+def _wamd_fields(chunk: bytes) -> Iterator[tuple[int, bytes]]:
+    place = 0
+    for _ in range(_MOST_BLOCKS):
+        if place + 6 > len(chunk):
+            return
+        key, size = struct.unpack_from("<HI", chunk, place)
+        yield key, chunk[place + 6 : place + 6 + size]
+        place += 6 + size
 
 
 def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:

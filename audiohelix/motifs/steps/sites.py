@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from audiohelix.audio.finding.files import SkippedFile
-from audiohelix.audio.metadata.began import time_after
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.motifs.steps.spectra import Audio
@@ -116,7 +115,7 @@ def _place(library: Library, file: int, first: float, last: float, low: float, h
         "end": end,
         "low_hz": float(round(min(low, 0.95 * high))),
         "high_hz": float(int(high)),
-        "time": time_after(recording.began, start),
+        "time": recording.time_at(start),
         "path": recording.path,
         "channel": recording.channel,
     }

@@ -20,7 +20,6 @@ from audiohelix.audio.cache.pieces import Heard, Piece
 from audiohelix.audio.decoding.reader import expansion_of, probe
 from audiohelix.audio.features.spectrogram import SILENCE_DB, Analysis
 from audiohelix.audio.finding.files import AudioFile, SkippedFile
-from audiohelix.audio.metadata.began import began
 from audiohelix.audio.problems import UnreadableAudio, system_reason, warn_once
 from audiohelix.common.errors import InputError
 from audiohelix.common.parallel import batches, map_on_cores
@@ -94,15 +93,15 @@ def read_spectra(
 
 
 def _recording(file: AudioFile, spectra: Spectra) -> Recording:
-    start = began(file.path, file.timezone)
     return Recording(
         file.name,
         file.path,
         spectra.duration,
         spectra.native_rate,
-        start,
+        file.timing.began,
         file.channel,
         expansion_of(file.path),
+        file.timing.gaps,
     )
 
 

@@ -14,7 +14,8 @@ import ssl
 import subprocess
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -73,27 +74,51 @@ def _pip_settings() -> dict[str, str]:
     return settings
 
 
-def _session(settings: Mapping[str, str], indexes: list[str]) -> Any:
+@contextmanager
+def _session(settings: Mapping[str, str], indexes: list[str]) -> Iterator[Any]:
     import truststore
     from unearth.auth import MultiDomainBasicAuth
     from unearth.fetchers import PyPIClient
 
     authorities = settings.get("cert") or os.environ.get("REQUESTS_CA_BUNDLE")
-    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    checked, unchecked = (
+        truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+    )
+    unchecked.check_hostname, unchecked.verify_mode = False, ssl.CERT_NONE
     if authorities:
         path = Path(authorities).expanduser()
-        context.load_verify_locations(*((None, path) if path.is_dir() else (path,)))
-    if "client-cert" in settings:
+        checked.load_verify_locations(*((None, path) if path.is_dir() else (path,)))
+    for context in (checked, unchecked) if "client-cert" in settings else ():
         context.load_cert_chain(Path(settings["client-cert"]).expanduser())
-    proxy = settings.get("proxy")
-    return PyPIClient(
-        trusted_hosts=settings.get("trusted-host", "").split(),
-        verify=context,
+    proxy, trusted = settings.get("proxy"), settings.get("trusted-host", "").split()
+    client = partial(
+        PyPIClient,
         proxy=f"http://{proxy}" if proxy and "://" not in proxy else proxy,
         timeout=float(settings.get("timeout") or settings.get("default-timeout") or 30),
-        auth=MultiDomainBasicAuth(prompting=False, index_urls=indexes),
-        follow_redirects=True,
     )
+    with (
+        client(verify=unchecked) as trusting,
+        client(
+            verify=checked,
+            trusted_hosts=trusted,
+            mounts={f"all://{host}": _Through(trusting) for host in trusted},
+            auth=MultiDomainBasicAuth(prompting=False, index_urls=indexes),
+            follow_redirects=True,
+        ) as session,
+    ):
+        yield session
+
+
+class _Through(nullcontext[None]):
+    """The way to a trusted host. unearth's own goes round every proxy, and shows no client certificate."""
+
+    def __init__(self, client: Any) -> None:
+        super().__init__()
+        self._client = client
+
+    def handle_request(self, request: Any) -> Any:
+        return self._client.send(request, stream=True)
 
 
 @contextmanager

@@ -130,6 +130,12 @@ def patch(source: Path) -> None:
             template.touch()
 
 
+def configure(source: Path, scratch: Scratch) -> None:
+    """It insists on a Python, and uv's is on no PATH. It gets a link, as it would split a path at a space."""
+    (source / "python").symlink_to(os.path.realpath(sys.executable))
+    scratch.call("Configuring MEME", ["sh", "configure", *CONFIGURE, "--with-python=./python"], source)
+
+
 def _compile(source: Path, scratch: Scratch) -> None:
     with stage("Building MEME", COMPILATIONS) as advance:
 
@@ -137,7 +143,7 @@ def _compile(source: Path, scratch: Scratch) -> None:
             if b" -c -o " in line:
                 advance()
 
-        scratch.call("Configuring MEME", ["sh", "configure", *CONFIGURE], source)
+        configure(source, scratch)
         for folder, optimisation, targets in MAKE_STEPS:
             # --old-file keeps make from running autotools again over a difference in file times.
             make = ["make", f"-j{core_count()}", "--old-file=Makefile", "LIBS=-lm"]

@@ -78,8 +78,8 @@ def test_the_image_has_no_compiler_no_keys_and_no_root(engine):
     assert engine.containers.run(IMAGE, ["sh", "-c", script], network_mode="none", remove=True) == b"helix\n"
 
 
-@pytest.fixture
-def service(engine, tmp_path, monkeypatch):
+@pytest.fixture(params=os.environ.get("AUDIOHELIX_TEST_COMPOSE", "").split(os.pathsep))
+def service(request, engine, tmp_path, monkeypatch):
     """The compose service with two workers. Returns a function that lists the containers of a service."""
     project, keys = f"audiohelix-test-{os.getpid()}", tmp_path / "keys"
     monkeypatch.setenv("AUDIOHELIX_KEYS", str(keys))
@@ -87,11 +87,8 @@ def service(engine, tmp_path, monkeypatch):
     monkeypatch.setenv("AUDIOHELIX_BUILD_NETWORK", "host")
     monkeypatch.setenv("COMPOSE_HTTP_TIMEOUT", str(PATIENCE))
     keys.mkdir()
-    compose = [
-        *(["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]),
-        "-p",
-        project,
-    ]
+    program = request.param or shutil.which("docker-compose")
+    compose = [*([program] if program else ["docker", "compose"]), "-p", project]
     try:
         subprocess.run(
             [*compose, "up", "-d", "--scale", "meme-worker=2", "meme-worker"], cwd=REPOSITORY, check=True

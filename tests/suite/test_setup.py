@@ -1,9 +1,11 @@
 """`audiohelix setup` and `audiohelix doctor`."""
 
+import os
 import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -149,6 +151,18 @@ def test_clang_links_two_files_that_use_the_random_numbers(archive):
         words = ["clang", *recipe.CFLAGS.split(), "one.c", "other.c", "mtwist.c", "-o", "linked"]
         scratch.call("Linking", words, source / "src")
         assert (source / "src/linked").exists()
+
+
+def test_meme_is_configured_with_no_python_or_perl_on_the_path(archive, monkeypatch, tmp_path):
+    for program in (each for folder in os.get_exec_path() for each in Path(folder).glob("*")):
+        if not (program.name.startswith(("python", "perl")) or (tmp_path / program.name).is_symlink()):
+            (tmp_path / program.name).symlink_to(program)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with Scratch() as scratch:
+        source = sources.meme_source(archive, scratch)
+        recipe.patch(source)
+        recipe.configure(source, scratch)
+        assert (source / "src/parallel/Makefile").exists()
 
 
 def test_a_killed_setup_leaves_no_process_and_nothing_that_looks_built(monkeypatch, tmp_path, archive, built):

@@ -10,6 +10,7 @@ import tarfile
 import threading
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -63,6 +64,46 @@ def test_the_file_comes_from_the_users_mirror_and_is_not_built(download, mirror,
     monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{free_port()}")
     monkeypatch.setenv(variable, f"http://me:secret@{mirror}")
     assert download()
+
+
+@pytest.fixture
+def proxy(empty_index):
+    """The address of a proxy that answers from the index itself, and the addresses that it was asked for."""
+    asked = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.path = urlsplit(self.path).path
+            super().do_GET()
+
+    with HTTPServer(("127.0.0.1", 0), partial(Handler, directory=empty_index)) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield f"127.0.0.1:{server.server_port}", asked
+        server.shutdown()
+
+
+@pytest.mark.parametrize("variable", ["PIP_PROXY", "http_proxy"])
+@pytest.mark.parametrize("trusted", ["", "127.0.0.1", "{host}"])
+def test_the_proxy_is_used_for_a_trusted_host_too(download, mirror, proxy, monkeypatch, variable, trusted):
+    """The mirror itself refuses, as it gets no password."""
+    monkeypatch.setenv("PIP_INDEX_URL", f"http://{mirror}")
+    monkeypatch.setenv("PIP_TRUSTED_HOST", trusted.format(host=mirror))
+    monkeypatch.setenv(variable, proxy[0])
+    assert download()
+    assert proxy[1] == [f"http://{mirror}/old/", f"http://{mirror}/old/{NAME}"]
+
+
+def test_a_trusted_host_in_no_proxy_is_asked_directly(download, mirror, proxy, monkeypatch):
+    monkeypatch.setenv("PIP_INDEX_URL", f"http://me:secret@{mirror}")
+    for variable, value in {
+        "PIP_TRUSTED_HOST": mirror,
+        "http_proxy": proxy[0],
+        "no_proxy": "127.0.0.1",
+    }.items():
+        monkeypatch.setenv(variable, value)
+    assert download()
+    assert not proxy[1]
 
 
 def test_pips_configuration_file_counts(download, empty_index, monkeypatch, tmp_path):

@@ -63,7 +63,8 @@ def build_context(archive: Path | None) -> io.BytesIO:
     if archive:
         files[f"docker/{sources.ARCHIVE}"] = archive
     for layer in WORKER_LAYERS:
-        files |= {f"audiohelix/{layer}/{path.name}": path for path in sorted((PACKAGE / layer).glob("*.py"))}
+        modules = sorted((PACKAGE / layer).rglob("*.py"))
+        files |= {f"audiohelix/{path.relative_to(PACKAGE).as_posix()}": path for path in modules}
     context = io.BytesIO()
     with tarfile.open(fileobj=context, mode="w", dereference=True) as tar:
         for name, path in files.items():

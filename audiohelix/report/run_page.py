@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from audiohelix.audio.metadata.gaps import listening
+from audiohelix.audio.metadata.zones import parse_timezone
 from audiohelix.report import logo
 from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
 from audiohelix.report.excerpts import Excerpt
 from audiohelix.report.framing import Framing, alphabet_of
 from audiohelix.report.page import render_page
 from audiohelix.report.spectrogram import Band
-from audiohelix.run.results import Alphabet, Motif, Run, Site, logo_name
+from audiohelix.run.results import Alphabet, Motif, Recording, Run, Site, logo_name
 from audiohelix.run.review import Verdicts
 from audiohelix.run.transitions import find_transitions
 
@@ -45,12 +47,24 @@ def render_run(
             "height": logo.SIZE[1] / (bottom - top),
         },
         data={
-            "files": [[each.file, round(each.duration, 3), each.began] for each in run.recordings],
+            "files": list(map(_describe_file, run.recordings)),
+            "zone": _describe_zone(run.settings.get("display_timezone")),
             "motifs": [_describe(motif, run, framings[motif.rank], files) for motif in run.motifs],
             "excerpts": {at: [each.clip, each.sound, each.picture] for at, each in (excerpts or {}).items()},
             "thumbnails": thumbnails,
         },
     )
+
+
+def _describe_file(file: Recording) -> list[Any]:
+    spans = [[round(time, 3) for time in span] for span in listening(file.duration, file.gaps)]
+    return [file.file, round(file.duration, 3), file.began, [gap[:2] for gap in file.gaps], spans]
+
+
+def _describe_zone(name: str | None) -> dict[str, Any]:
+    """Browsers know zones by name, and not every way to write an offset."""
+    offset = zone.utcoffset(None) if (zone := parse_timezone(name)) else None
+    return {"name": name or "", "offset": None if offset is None else offset.total_seconds()}
 
 
 def can_follow_a_review(page: bytes) -> bool:

@@ -1,20 +1,30 @@
 // When each motif is heard. Bars are sites per recorded hour, so that no recording does not read as silence.
-const [HOUR, DAY] = [3600, 86400];
 const MOST_DATES = 400;
-const dated = files.filter((file) => file.began !== null && file.duration > 0);
 const hourOf = (time) => ((Math.floor(time / HOUR) % 24) + 24) % 24;
 const dayOf = (time) => Math.floor(time / DAY);
 const dateOf = (day) => new Date(1000 * DAY * day).toISOString().slice(0, 10);
 const tally = (counts, key, amount = 1) => counts.set(key, (counts.get(key) ?? 0) + amount);
 
-const recorded = { byHour: new Map(), byDay: new Map() };
-for (const { began, duration } of dated) {
-  for (let time = began, next; time < began + duration; time = next) {
-    next = Math.min(began + duration, HOUR * (Math.floor(time / HOUR) + 1));
-    tally(recorded.byHour, hourOf(time), next - time);
-    tally(recorded.byDay, dayOf(time), next - time);
+let recorded;
+
+function tallyRecordedTime() {
+  recorded = { byHour: new Map(), byDay: new Map() };
+  for (const file of dated) {
+    for (const [start, end] of file.listening) {
+      for (let elapsed = start, step; elapsed < end; elapsed += step) {
+        const time = shownTime(file, elapsed);
+        step = Math.max(0.001, Math.min(end - elapsed, HOUR * (Math.floor(time / HOUR) + 1) - time));
+        tally(recorded.byHour, hourOf(time), step);
+        tally(recorded.byDay, dayOf(time), step);
+      }
+    }
   }
 }
+tallyRecordedTime();
+byId("zone").addEventListener("input", () => {
+  tallyRecordedTime();
+  showActivity();
+});
 
 // Every date from the first to the last, unless a clock that was never set lies years from the rest.
 function datesToShow() {
@@ -33,7 +43,7 @@ function barChart(columns, colour, label) {
 
 function rateChart(motif, { keys, keyOf, seconds, name, ticks, label }) {
   const counts = new Map();
-  for (const site of motif.sites) if (site.time !== null) tally(counts, keyOf(site.time));
+  for (const time of motif.sites.map(timeOf)) if (time !== null) tally(counts, keyOf(time));
   const columns = keys.map((key) => {
     const [count, heard] = [counts.get(key) ?? 0, seconds.get(key)];
     return heard ? { value: (HOUR * count) / heard, title: `${name(key)}: ${counted(count, "site")} in ${length(heard)} of sound` } : { value: null, title: `${name(key)}: not recorded` };
@@ -63,5 +73,7 @@ function showActivity() {
   fillInPages(byId("activities"), chosen, row, 20);
   byId("activities").hidden = !chosen.length;
   byId("undated").textContent = dated.length < files.length ? `Left out: ${counted(files.length - dated.length, "file")} with no clock time.` : "";
+  const unmoved = offsetAt ? dated.filter((file) => !hasZone(file)).length : 0;
+  if (unmoved) byId("undated").append(` On the recorder's own clock: ${counted(unmoved, "file")} with no time zone.`);
   byId("count").textContent = counted(chosen.length, "motif");
 }

@@ -2,9 +2,7 @@
 const data = JSON.parse(byId("data").textContent);
 const served = document.body.querySelector("#review-bar") !== null;
 const searchable = (text) => text.normalize("NFC").toLowerCase();
-// Clock times stay those of the recorder's own clock, so they are counted as if in UTC.
-const wallClock = (iso) => (iso ? Date.parse(`${iso.replace(/(Z|[+-]\d\d:\d\d(:\d\d)?)$/, "")}Z`) / 1000 : null);
-const files = data.files.map(([name, duration, began], index) => ({ name, duration, index, began: wallClock(began), key: searchable(name) }));
+const files = data.files.map(([name, duration, began, gaps, listening], index) => ({ name, duration, index, began, gaps, listening, key: searchable(name) }));
 
 class Site {
   // `origin` is the motif that it was found in, whose band and margin its pictures have.
@@ -18,7 +16,7 @@ class Site {
     return clip ? { clip, sound, picture } : null;
   }
   get link() { return `${this.motif.link}/${this.index}`; }
-  get time() { return this.file.began === null ? null : this.file.began + this.start; }
+  get time() { return timeOf(this); }
   part(name) { return `sites/${this.number}/${name}`; }
 }
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import claim_output
 from audiohelix.reviewing.ledger import Ledger
-from audiohelix.reviewing.recordings import warn_of_missing
 from audiohelix.run.edits import Edit
+from audiohelix.run.recordings import warn_of_missing
 from audiohelix.run.results import SITE_COLUMNS, Run, Site
 from audiohelix.run.review import Verdicts
 from audiohelix.run.store import RUN, SITES, safe_rows

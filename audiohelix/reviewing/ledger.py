@@ -10,9 +10,9 @@ from audiohelix.common.errors import InputError
 from audiohelix.common.output import amend_output, hold_output
 from audiohelix.report.run_page import can_follow_a_review, describe_verdicts, with_verdicts
 from audiohelix.report.run_report import REPORT, write_report
-from audiohelix.reviewing.recordings import locate_recordings
 from audiohelix.run import store
 from audiohelix.run.edits import Edit, findings_digest, write_edits
+from audiohelix.run.recordings import locate_recordings
 from audiohelix.run.review import Verdicts, read_verdicts
 
 logger = logging.getLogger(__name__)

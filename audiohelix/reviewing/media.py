@@ -8,7 +8,7 @@ from audiohelix.report.cuts import Cut, as_jpeg, read_cuts
 from audiohelix.report.excerpts import PICTURE_SIZE
 from audiohelix.report.framing import alphabet_of, frame_motifs
 from audiohelix.report.logo import logo_png
-from audiohelix.reviewing.recordings import check_recording
+from audiohelix.run.recordings import check_recording
 from audiohelix.run.results import Run
 
 PARTS: dict[str, Callable[[Cut], bytes]] = {

@@ -9,26 +9,31 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
+from pathlib import Path
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import REVIEW
 from audiohelix.run import store
 from audiohelix.run.edits import Edit, findings_digest, read_edits
+from audiohelix.run.recordings import locate_recordings
 from audiohelix.run.results import Motif, Run, Site
 
 
-def load_run(folder: str | os.PathLike[str], *, reviewed: bool = True) -> Run:
+def load_run(
+    folder: str | os.PathLike[str], *, reviewed: bool = True, audio: str | os.PathLike[str] | None = None
+) -> Run:
     """Open the folder that `discover`, `events`, `scan` or `find` wrote. This needs neither MEME nor audio.
 
     Args:
         folder: The run's folder.
         reviewed: Follow its review, if it has one. Motifs keep their numbers, and one that was rejected,
             or merged into another, has no sites. False gives the findings as they were made.
+        audio: The folder that holds the recordings, if they have moved. Only listening needs them.
 
     Example:
         >>> sites = audiohelix.load_run("out").to_dataframe()
     """
-    findings = store.load_run(folder)
+    findings = locate_recordings(store.load_run(folder), Path(audio) if audio else None)
     if not reviewed or not (findings.folder / REVIEW).exists():
         return findings
     return read_verdicts(findings).run()

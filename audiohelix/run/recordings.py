@@ -18,19 +18,28 @@ logger = logging.getLogger(__name__)
 
 
 def locate_recordings(run: Run, audio: Path | None) -> Run:
-    """The run, with each recording's path in `audio` where it is found there."""
-    if audio and not audio.exists():
+    """The run, with the paths of its recordings, sites and sounds in `audio`, where they are found there."""
+    if audio is None:
+        return run
+    recordings = moved_recordings(run.recordings, audio)
+    paths = {each.file: each.path for each in recordings}
+    motifs = tuple(
+        replace(motif, sites=tuple(replace(site, path=paths[site.file]) for site in motif.sites))
+        for motif in run.motifs
+    )
+    sounds = tuple(replace(sound, path=paths[sound.file]) for sound in run.sounds)
+    return replace(run, recordings=recordings, motifs=motifs, sounds=sounds)
+
+
+def moved_recordings(recordings: Sequence[Recording], audio: Path) -> tuple[Recording, ...]:
+    if not audio.exists():
         raise InputError(f"{audio}: no such file or folder.")
-    recordings = run.recordings
-    if audio:
-        namesakes = _files_by_name(audio)
-        names = [PurePosixPath(each.file).name for each in recordings]
-        counts = Counter(names)
-        recordings = tuple(
-            _moved(each, namesakes[name], counts[name] == 1)
-            for each, name in zip(recordings, names, strict=True)
-        )
-    return replace(run, recordings=recordings)
+    namesakes = _files_by_name(audio.absolute())
+    names = [PurePosixPath(each.file).name for each in recordings]
+    counts = Counter(names)
+    return tuple(
+        _moved(each, namesakes[name], counts[name] == 1) for each, name in zip(recordings, names, strict=True)
+    )
 
 
 def warn_of_missing(recordings: Sequence[Recording]) -> None:

@@ -35,6 +35,9 @@ def _linkage(clusters: list[np.ndarray], similarities: np.ndarray, graph: sparse
     within = np.minimum(between.diagonal(), EVENTS.max_cohesion)
     cuts, _ = normalised_cuts(graph, clusters, np.tile(np.arange(len(clusters)), (len(clusters), 1)))
     relaxation = EVENTS.merge_relaxation * np.minimum(1, cuts / EVENTS.full_cut)
+    # Neighbours spill out of any small cluster. That shows one sound only where noise has made it loose.
+    looseness = np.minimum(1, (1 - between.diagonal()) / (1 - EVENTS.max_cohesion))
+    relaxation *= np.maximum.outer(looseness, looseness) ** 2
     return np.triu(1 + between - np.add.outer(within, within) / 2 + relaxation, 1)
 
 

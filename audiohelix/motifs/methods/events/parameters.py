@@ -40,8 +40,8 @@ class EventParameters:
     rounds: int = 4  # and how often, so that a rare sound has its turn after the common ones.
     neighbours: int = 4  # In the graph for Paris. The normalised cut is taken over three times as many.
     min_cut: float = 0.35  # A normalised cut above this is no bottleneck, so Paris merges across it.
-    merge_similarity: float = 0.88  # Tick and tock are this alike. Kick and snare are not.
-    merge_relaxation: float = 0.12  # That similarity falls by up to this,
+    merge_similarity: float = 0.91  # Tick and tock are this alike. Kick and snare are not.
+    merge_relaxation: float = 0.16  # That similarity falls by up to this,
     full_cut: float = 0.5  # which it reaches at this normalised cut.
     max_cohesion: float = 0.72  # Near copies must not make the next take of their sound look foreign.
     min_events: int = 3  # Two are alike by chance.

@@ -148,3 +148,13 @@ def test_a_run_of_format_1_scans_as_it_did(tmp_path):
     now, then = (pd.read_csv(path) for path in (tmp_path / "scan/sites.csv", VERSION_1 / "scanned.csv"))
     assert len(then) == 7
     pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-3)
+
+
+def test_two_drums_that_share_much_of_their_sound_are_two_classes(tmp_path):
+    random = np.random.default_rng(0)
+    body = take("kick", random)
+    drums = {"kick": body + 0.31 * take("bark", random), "snare": body + 0.31 * take("knock", random)}
+    truth = {"kick": 0.5 + np.arange(9.0), "snare": 1 + np.arange(9.0)}
+    beats = [(at, random.uniform(0.8, 1) * drums[kind]) for kind in drums for at in truth[kind]]
+    path = write(tmp_path / "beat.wav", mixed(hiss(0, 10, level=0.002), beats))
+    assert f_measure(audiohelix.events(path, tmp_path / "out"), truth) == 1

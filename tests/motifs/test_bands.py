@@ -116,3 +116,15 @@ def test_a_sound_that_is_heard_once_is_listed_and_is_the_most_unusual(tmp_path, 
         assert list(rows[0])[:7] == ["file", "start", "end", "low_hz", "high_hz", "time", "motif"]
         assert sorted(row["motif"] for row in rows) == ["", *["1"] * 12]
         assert not any(row["file"].startswith("=") for row in rows)
+
+
+@pytest.mark.parametrize("channels", [2, 4])
+def test_a_whistle_does_not_cancel_between_spaced_microphones(tmp_path, discover, channels):
+    starts = 0.5 + 1.1 * np.arange(8)
+    whistles = mixed(np.zeros(240_000), [(at, 0.1 * sweep(2400, 2400, 0.2, 24_000)) for at in starts], 24_000)
+    hum = 0.1 * np.sin(2 * np.pi * 120 * np.arange(240_000) / 24_000)
+    # Half a period apart, which the mean of the waveforms would lose.
+    heard = [np.roll(whistles, 5 * at) + hum + hiss(at, 10, 24_000, 0.002) for at in range(channels)]
+    write(tmp_path / "sounds/pair.wav", np.transpose(heard), 24_000)
+    found = [sound.start for sound in discover().sounds if sound.high_hz > 2000]
+    assert found == pytest.approx(list(starts), abs=0.05)

@@ -11,7 +11,7 @@ from itertools import zip_longest
 import numpy as np
 import soxr
 
-from audiohelix.audio.decoding.reader import probe, stream_mono
+from audiohelix.audio.decoding.reader import AudioInfo, probe, stream_balanced
 from audiohelix.audio.features.spectrogram import SILENCE_DB, Analysis, MelStream
 from audiohelix.audio.problems import UnreadableAudio, collect_notices, system_reason
 from audiohelix.audio.source import Source
@@ -24,7 +24,7 @@ SHORT_BYTES = 1 << 21
 
 _MOST_SAMPLES = 1 << 24
 _GRID_SECONDS = 4
-"""Pieces begin where a window of the mix to mono does, and at any rate on a whole sample."""
+"""Pieces begin where a window of `judged_windows` does, and at any rate on a whole sample."""
 _RESAMPLER_REACH = 200
 _UNSEEKABLE_FACTOR = 6
 """Each piece of such a file is reached by decoding all before it, so they are few."""
@@ -37,8 +37,8 @@ class Piece:
     start: int = 0
     end: int | None = None
     """In seconds. The last piece has no end, since a header may understate the length."""
-    rate: int | None = None
-    """The file's own, if it is known. Finding out takes long for a long MP3."""
+    info: AudioInfo | None = None
+    """If it is known. Finding out takes long for a long MP3."""
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,7 @@ def cut(whole: Piece) -> list[Piece]:
     seconds *= 1 if info.seeks else _UNSEEKABLE_FACTOR
     count = max(1, min(math.ceil(info.duration / seconds), whole.file.stamp[0] // SHORT_BYTES))
     starts = sorted({int(info.duration * at / count / _GRID_SECONDS) * _GRID_SECONDS for at in range(count)})
-    return [
-        replace(whole, start=start, end=end, rate=info.rate) for start, end in zip_longest(starts, starts[1:])
-    ]
+    return [replace(whole, start=start, end=end, info=info) for start, end in zip_longest(starts, starts[1:])]
 
 
 def hear(piece: Piece, analyses: Sequence[Analysis]) -> Heard | str:
@@ -88,14 +86,15 @@ def hear(piece: Piece, analyses: Sequence[Analysis]) -> Heard | str:
 
 
 def _spectra(source: Source, piece: Piece, analyses: Sequence[Analysis]) -> tuple[int, list[Frames]]:
-    native = piece.rate or probe(source).rate
+    info = piece.info or probe(source)
+    native, channels = info.rate, info.channels
     reach = max(each.window / each.rate + _RESAMPLER_REACH / min(each.rate, native) for each in analyses)
     margin = _GRID_SECONDS * math.ceil(reach / _GRID_SECONDS)
     begin = max(0, piece.start - margin)
-    listeners = [_Listener(analysis, piece, begin) for analysis in analyses]
+    listeners = [_Listener(analysis, piece, begin, channels) for analysis in analyses]
     served = [each for each in listeners if each.analysis.low < native / 2]
     rates = {each.analysis.rate for each in served}
-    resamplers = {rate: soxr.ResampleStream(native, rate, 1) for rate in rates - {native}}
+    resamplers = {rate: soxr.ResampleStream(native, rate, channels) for rate in rates - {native}}
 
     def feed(block: np.ndarray, last: bool = False) -> None:
         at_rate = {rate: each.resample_chunk(block, last) for rate, each in resamplers.items()}
@@ -104,21 +103,21 @@ def _spectra(source: Source, piece: Piece, analyses: Sequence[Analysis]) -> tupl
 
     if served:
         frames = math.inf if piece.end is None else (piece.end + margin - begin) * native
-        for block in _at_most(stream_mono(source, native, begin * native), frames):
+        for block in _at_most(stream_balanced(source, begin * native), frames):
             feed(block)
-        feed(np.zeros(0, np.float32), last=True)
+        feed(np.zeros((0, channels), np.float32), last=True)
     return native, [listener.frames() for listener in listeners]
 
 
 class _Listener:
     """Keeps the frames that begin within the piece, of sound that begins at second `begin`."""
 
-    def __init__(self, analysis: Analysis, piece: Piece, begin: int) -> None:
+    def __init__(self, analysis: Analysis, piece: Piece, begin: int, channels: int) -> None:
         def frame_at(second: int) -> int:
             return -(-second * analysis.rate // analysis.hop)
 
         self.analysis = analysis
-        self._stream = MelStream(analysis)
+        self._stream = MelStream(analysis, channels)
         self._first, self._next = frame_at(piece.start), frame_at(begin)
         self._end = None if piece.end is None else frame_at(piece.end)
         self._sample = begin * analysis.rate

@@ -41,6 +41,18 @@ def mix_windows(judged: Iterable[np.ndarray], rate: int, channels: int) -> Itera
         yield mono
 
 
+def balanced(judged: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """The channels at a level at which their powers add up to the mean of those that are not silent."""
+    power_so_far = 0.0
+    for window in judged:
+        if window.shape[1] > 1:
+            power_so_far += _covariance(window).diagonal()
+            window = window * np.float32(
+                (len(_sounding(np.asarray(power_so_far))) or window.shape[1]) ** -0.5
+            )
+        yield window
+
+
 def _covariance(window: np.ndarray) -> np.ndarray:
     channels = np.array(window.T, order="C")
     channels -= channels.mean(axis=1, keepdims=True)

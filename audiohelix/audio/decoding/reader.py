@@ -16,7 +16,7 @@ import soxr
 
 from audiohelix.audio.decoding.decoders.base import Decoder
 from audiohelix.audio.decoding.decoders.choose import open_decoder
-from audiohelix.audio.decoding.mixing import judged_windows, mix_windows
+from audiohelix.audio.decoding.mixing import balanced, judged_windows, mix_windows
 from audiohelix.audio.decoding.spans import Span, cut, neighbours
 from audiohelix.audio.decoding.timecode import PIECE_SECONDS, timecode_spans
 from audiohelix.audio.metadata.expansion import true_rate
@@ -70,6 +70,12 @@ def stream_mono(source: Path | Source, rate: int, start: int = 0) -> Iterator[np
         heard = map(sound.without_timecode, judged_windows(sound.blocks(start), sound.rate))
         blocks = mix_windows(heard, sound.rate, sound.channels)
         yield from filter(len, blocks if sound.rate == rate else _resample(blocks, sound.rate, rate))
+
+
+def stream_balanced(source: Path | Source, start: int = 0) -> Iterator[np.ndarray]:
+    """Blocks of frames x channels without timecode, whose powers add up to that of one channel."""
+    with _open(source) as sound:
+        yield from balanced(map(sound.without_timecode, judged_windows(sound.blocks(start), sound.rate)))
 
 
 def read_mono(source: Path | Source, rate: int) -> np.ndarray:

@@ -6,7 +6,8 @@ and its window is centred there.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
+from operator import iadd
 
 import numpy as np
 import scipy.fft
@@ -54,43 +55,50 @@ class Analysis:
 
 
 class MelStream:
-    """Power in dB, from blocks of one channel at `analysis.rate`. Their sizes do not change the result."""
+    """Power in dB, from blocks at `analysis.rate`. Their sizes do not change the result.
 
-    def __init__(self, analysis: Analysis) -> None:
+    A block is one channel, or frames x `channels`. Those add as powers, since waveforms may cancel.
+    """
+
+    def __init__(self, analysis: Analysis, channels: int = 1) -> None:
         self._analysis = analysis
         self._lead = (analysis.window - analysis.hop) // 2
-        self._held = np.zeros(self._lead, np.float32)
+        self._held = np.zeros((channels, self._lead), np.float32)
 
     def push(self, block: np.ndarray) -> np.ndarray:
         """The frames that `block` completes."""
-        samples = np.concatenate([self._held, block], dtype=np.float32)
-        count = max(0, (len(samples) - self._analysis.window) // self._analysis.hop + 1)
-        self._held = samples[count * self._analysis.hop :]
+        samples = np.concatenate([self._held, np.atleast_2d(block.T)], axis=1, dtype=np.float32)
+        count = max(0, (samples.shape[1] - self._analysis.window) // self._analysis.hop + 1)
+        self._held = samples[:, count * self._analysis.hop :]
         return self._levels(samples, count)
 
     def finish(self) -> np.ndarray:
         """The frames whose windows reach past the end."""
         window, hop = self._analysis.window, self._analysis.hop
-        owed = max(0, -(-(len(self._held) - self._lead) // hop))
-        return self._levels(np.pad(self._held, (0, window + hop)), owed)
+        owed = max(0, -(-(self._held.shape[1] - self._lead) // hop))
+        return self._levels(np.pad(self._held, ((0, 0), (0, window + hop))), owed)
 
     def _levels(self, samples: np.ndarray, count: int) -> np.ndarray:
         analysis = self._analysis
         levels = np.empty((count, analysis.bands), np.float32)
         if not count:
             return levels
-        windows = sliding_window_view(samples, analysis.window)[:: analysis.hop][:count]
+        windows = sliding_window_view(samples, analysis.window, axis=1)[:, :: analysis.hop][:, :count]
         taper, filters = _taper(analysis.taper, analysis.window), _filters(analysis)
         step = max(16, _SAMPLES_AT_ONCE // analysis.window)
         for at in range(0, count, step):
-            power = np.abs(scipy.fft.rfft(windows[at : at + step] * taper))
-            power *= power
+            power = reduce(iadd, (_power(each[at : at + step] * taper) for each in windows))
             for bins, bands, weights in filters:
                 np.matmul(power[:, bins], weights, out=levels[at : at + step, bands])
         levels += np.float32(10 ** (SILENCE_DB / 10))
         np.log10(levels, out=levels)
         levels *= 10
         return levels
+
+
+def _power(windows: np.ndarray) -> np.ndarray:
+    magnitudes = np.abs(scipy.fft.rfft(windows))
+    return np.square(magnitudes, out=magnitudes)
 
 
 def log_mel(blocks: Iterable[np.ndarray], analysis: Analysis) -> Iterator[np.ndarray]:

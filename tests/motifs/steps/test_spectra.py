@@ -12,6 +12,7 @@ from audiohelix.audio.cache import feature_cache, pieces
 from audiohelix.audio.decoding.reader import stream_mono
 from audiohelix.audio.features.spectrogram import Analysis, log_mel
 from audiohelix.audio.finding.files import find_audio
+from audiohelix.audio.source import Source
 from audiohelix.common.errors import InputError
 from audiohelix.common.shared import SharedFile
 from audiohelix.motifs.settings import Settings
@@ -70,7 +71,9 @@ def test_pieces_join_to_the_spectra_of_the_whole(tmp_path, runner, monkeypatch, 
 
     audio = read_spectra(*find_audio([path]), [COARSE, FINE], runner)
     for analysis, (spectra,) in audio.spectra.items():
-        whole = np.concatenate(list(log_mel(stream_mono(path, analysis.rate), analysis)))
+        sources = [Source(path, channel + 1) for channel in range(channels)]
+        levels = [np.concatenate(list(log_mel(stream_mono(x, analysis.rate), analysis))) for x in sources]
+        whole = 10 * np.log10(np.mean(10 ** (np.array(levels, float) / 10), axis=0))
         assert spectra.frame_count == len(whole)
         heard = analysis.frequencies < rate / 2  # Above is only the rounding of the resampler.
         assert (
@@ -93,8 +96,8 @@ def test_a_long_file_that_is_cut_off_is_used_as_far_as_it_goes(tmp_path, runner,
 def test_a_file_is_decoded_once_and_serves_the_analyses_that_hear_it(tmp_path, runner, monkeypatch):
     write(tmp_path / "sounds/low.wav", hiss(0, 2, 8000), 8000)
     write(tmp_path / "sounds/wide.wav", hiss(1, 3))
-    decoded, stream = [], pieces.stream_mono
-    monkeypatch.setattr(pieces, "stream_mono", lambda *words: decoded.append(words) or stream(*words))
+    decoded, stream = [], pieces.stream_balanced
+    monkeypatch.setattr(pieces, "stream_balanced", lambda *words: decoded.append(words) or stream(*words))
     files, skipped = find_audio([tmp_path / "sounds"])
 
     audio = read_spectra(files, skipped, [HIGH, COARSE], runner)

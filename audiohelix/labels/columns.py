@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from audiohelix.common.errors import InputError
 from audiohelix.labels.match import ByStem, has_audio_suffix, stem
-from audiohelix.tables.numbers import is_number, line_error, quoted
+from audiohelix.tables.numbers import is_number, line_error, quoted, whole_value
 from audiohelix.tables.read import Table
 
 ONE_RECORDING = "none"
@@ -47,7 +47,10 @@ def seconds(table: Table, column: int) -> list[float]:
     unit = table.unit(column)
     if unit in ("samples", "frames"):
         raise InputError(f"{table.path}: column {table.title(column)} must be in seconds.")
-    times = [number * _SECONDS_PER_UNIT.get(unit, 1.0) for number in table.numbers(column)]
+    factor = _SECONDS_PER_UNIT.get(unit, 1.0)
+    counts = [whole_value(text) for text in table.texts(column)] if factor < 1 else [None]
+    numbers = table.numbers(column) if None in counts else counts  # 1,250 ms is more than a second.
+    times = [(number or 0) * factor for number in numbers]
     for row, time in zip(table.rows, times, strict=True):
         if time < 0:
             raise line_error(table.path, row.line, f"the time {quoted(row.cells[column])} is negative.")

@@ -14,9 +14,9 @@ from audiohelix.labels.columns import (
     refuse_several_recordings,
     seconds,
 )
-from audiohelix.labels.marks import NO_FILE, Mark
+from audiohelix.labels.marks import NO_FILE, NOTHING, Mark
 from audiohelix.labels.match import ByStem
-from audiohelix.tables.read import TIME_COLUMNS, Table
+from audiohelix.tables.read import TIME_COLUMNS, NoSuchTable, Table
 from audiohelix.tables.write import original_name, original_text
 
 logger = logging.getLogger(__name__)
@@ -32,6 +32,8 @@ _LABEL_COLUMNS = (
 )
 # Kaleidoscope and AudioHelix fill the first of these only where a person has been.
 _CORRECTIONS = (("manual id", "auto id", "top1match"), ("name", "motif"))
+_FILLERS, _KALEIDOSCOPE_FILLERS = {"nocall"}, {"noise", "noid"}
+_SONIC_VISUALISER = ({"TIME", "LABEL"}, {"TIME", "VALUE"})
 _LAYOUT_COLUMNS = ("selection", "view", "channel", "end file", "end path", "file offset", "indir", "folder")
 
 
@@ -46,6 +48,8 @@ def marks(table: Table, columns: Columns, recordings: ByStem) -> list[Mark]:
         label = _only_worded(table, free)
 
     labels = list(map(original_text, _labels(table, label, with_stand_ins=columns.label is None)))
+    fillers = _FILLERS | (_KALEIDOSCOPE_FILLERS if _is_from_kaleidoscope(table) else set())
+    labels = [NOTHING if label.casefold().replace(" ", "") in fillers else label for label in labels]
     starts = seconds(table, start)
     closes = [None] * len(starts) if end is None else ends(table, end, starts, is_duration)
     if file is None and columns.file is None:
@@ -55,22 +59,38 @@ def marks(table: Table, columns: Columns, recordings: ByStem) -> list[Mark]:
     return _once_each(table, _within_files(table, found))
 
 
-def is_from_an_editor(table: Table) -> bool:
-    """From Raven or Sonic Visualiser."""
-    return any(
-        all(table.column([name]) is not None for name in names)
-        for names in (("selection", "begin time"), ("time", "value", "duration"))
+def is_as_played(table: Table) -> bool:
+    """From Raven, BirdNET or Sonic Visualiser, none of which knows of time expansion."""
+    headings = (
+        ("selection", "begin time"),
+        ("scientific name", "common name", "confidence"),
+        ("time", "value", "duration"),
+        ("extent start",),
     )
+    # Only its capitals tell TIME,LABEL from a user's own table.
+    return (
+        any(own <= set(table.header) for own in _SONIC_VISUALISER)
+        or table.header == ["TIME"]
+        or any(_has(table, *names) for names in headings)
+    )
+
+
+def _has(table: Table, *names: str) -> bool:
+    return all(table.column([name]) is not None for name in names)
+
+
+def _is_from_kaleidoscope(table: Table) -> bool:
+    return any(_has(table, name) for name in _CORRECTIONS[0])
 
 
 def _time_columns(table: Table) -> tuple[int, int | None, bool]:
     """The start, the end, and whether that is given as a duration."""
     start, end = table.column(TIME_COLUMNS), table.column(_END_COLUMNS)
     offset, duration = table.column(["offset"]), table.column(_DURATION_COLUMNS)
-    if start is None or (offset is not None and table.column(["in file"]) is not None):
+    if start is None or (_has(table, "in file") and (offset is not None or start == table.column(["time"]))):
         # Kaleidoscope's offset is the start, and its time is that of the clock.
-        if offset is None or (duration is None and table.column(["in file"]) is None):
-            raise InputError(f"{table.path} has no column for the start, such as 'start' or 'onset'.")
+        if offset is None or (duration is None and not _has(table, "in file")):
+            raise NoSuchTable(f"{table.path} has no column for the start, such as 'start' or 'onset'.")
         start = offset
     elif end is None and start == table.column(["onset", "onset time", "onsets"]):
         end = table.column(["offset", "offset time", "offsets"])

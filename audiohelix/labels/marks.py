@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 UNLABELLED = "(no label)"
+NOTHING = "\0nothing"
+"""The label of a row that says only that its recording was gone through, as BirdNET's `nocall` does."""
 NO_FILE = ""
 
 
@@ -15,3 +17,5 @@ class Mark(NamedTuple):
     end: float | None = None
     is_as_played: bool = False
     """Made in a program that plays a time-expanded file slowed down, and counts its seconds so."""
+    linked: str = NO_FILE
+    """With no `file`: the recording that all the labels of its document are linked to."""

@@ -31,10 +31,11 @@ def on_shared_files(
     """The sites and labels of the `wanted` files, or of all, with one name for a file on both sides."""
     site_files, label_files = ({mark.file for mark in side} for side in (sites, labels))
     if label_files == {NO_FILE}:
+        wanted = [labels[0].linked] if labels[0].linked and not wanted else wanted
         renamed = {NO_FILE: _recording_of(reference, recordings, site_files, wanted)}
         wanted = [renamed[NO_FILE]]
     else:
-        renamed = _match_names(label_files, recordings)
+        renamed = match_names(label_files, recordings)
     labels = [mark._replace(file=renamed[mark.file]) for mark in labels]
     label_files = set(renamed.values())
 
@@ -78,8 +79,7 @@ def namesake(labels: PurePath, recordings: ByStem) -> str | None:
         shared = sum(a == b for a, b in zip(folders[::-1], own_folders[::-1], strict=False))
         return len(own if name.startswith(f"{own}.") else stem(file)), shared, shared == len(own_folders)
 
-    stems = (name[:place] for place, character in enumerate(name) if character == ".")
-    fits = {file: fit(file) for each in stems for file in recordings.get(each, ())}
+    fits = {file: fit(file) for each in stems(name) for file in recordings.get(each, ())}
     closest = max(fits.values(), default=None)
     best = [file for file in fits if fits[file] == closest]
     if len(best) > 1:
@@ -91,6 +91,15 @@ def namesake(labels: PurePath, recordings: ByStem) -> str | None:
     return next(filter(has_audio_suffix, names), None)
 
 
+def linked(address: str, recordings: ByStem) -> str | None:
+    """The one recording that a path on another machine means, whatever its first folders and extension."""
+    try:
+        alike = recordings.get(stem(address))
+        return namesake(PurePath(f"{address}.link"), {stem(address): alike}) if alike else None
+    except InputError:
+        return None
+
+
 def has_audio_suffix(name: str) -> bool:
     return posixpath.splitext(name)[1].lower() in SOUND_SUFFIXES
 
@@ -98,7 +107,7 @@ def has_audio_suffix(name: str) -> bool:
 def _recording_of(reference: Path, recordings: set[str], site_files: set[str], wanted: Sequence[str]) -> str:
     """For labels that name no file: the one that was asked for, the one of like name, or the only one."""
     if len(wanted) == 1:
-        file: str | None = _match_names(wanted, recordings)[wanted[0]]
+        file: str | None = match_names(wanted, recordings)[wanted[0]]
     else:
         file = None if wanted else namesake(reference, by_stem(recordings))
     if file is not None:
@@ -114,13 +123,13 @@ def _recording_of(reference: Path, recordings: set[str], site_files: set[str], w
 
 
 def _wanted_files(wanted: Sequence[str], known: set[str]) -> set[str]:
-    kept = set(_match_names(wanted, known).values())
+    kept = set(match_names(wanted, known).values())
     if unknown := kept - known:
         raise InputError(f"Neither the sites nor the labels have {_some(unknown)}.")
     return kept
 
 
-def _match_names(names: Collection[str], known: set[str]) -> dict[str, str]:
+def match_names(names: Collection[str], known: set[str]) -> dict[str, str]:
     """Each name's known file, whatever its case, leading folders or extension. Others keep their name."""
     unclaimed = by_stem(known.difference(names))
     matches = {name: name for name in names}
@@ -152,6 +161,12 @@ def _parts(name: str) -> list[str]:
 
 def stem(name: str) -> str:
     return posixpath.splitext(_parts(name)[-1])[0]
+
+
+def stems(name: str) -> list[str]:
+    """Up to each of its dots."""
+    last = _parts(name)[-1]
+    return [last[:place] for place, character in enumerate(last) if character == "."]
 
 
 def _some(files: Collection[str]) -> str:

@@ -4,7 +4,6 @@ Its long and its short form are the same run of numbers and quoted texts. Whatev
 praatio is not used to read, as it takes a file that is cut off for a whole one.
 """
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,10 +11,9 @@ from pathlib import Path
 
 from audiohelix.common.errors import InputError
 from audiohelix.labels.marks import NO_FILE, Mark
+from audiohelix.labels.tiers import Tier, chosen_marks, without_overlap
 from audiohelix.labels.tracks import Label, Track
 from audiohelix.tables.numbers import line_error, quoted
-
-logger = logging.getLogger(__name__)
 
 _TOKEN = re.compile(r'"(?:[^"]|"")*+"|![^\r\n]*|(?<![^\s=])[-+]?\.?\d\S*')
 
@@ -26,20 +24,7 @@ def is_praat(text: str) -> bool:
 
 def marks(path: Path, text: str, tier: str | None) -> list[Mark]:
     """The intervals and points that have a text: those of the `tier` of that name, or of all."""
-    tiers = _Reader(path, text).tiers()
-    if tier is not None:
-        chosen = [own for name, own in tiers if name.casefold() == tier.casefold()]
-        if not chosen:
-            names = ", ".join(quoted(name) for name, _ in tiers) or "none"
-            raise InputError(f"{path} has no tier {quoted(tier)}. It has {names}.")
-        return [mark for own in chosen for mark in own]
-    used = [(name, own) for name, own in tiers if own]
-    if len(used) > 1 and any(len({mark.label for mark in own}) > 1 for _, own in used):
-        names = ", ".join(quoted(name) for name, _ in used)
-        logger.warning(
-            "%s has the tiers %s, and all are scored. Choose one with --label-column.", path, names
-        )
-    return [mark for _, own in used for mark in own]
+    return chosen_marks(path, _Reader(path, text).tiers(), tier)
 
 
 class _Reader:
@@ -48,7 +33,7 @@ class _Reader:
         self._tokens = (token for token in _TOKEN.finditer(text) if not token[0].startswith("!"))
         self._place = 0
 
-    def tiers(self) -> list[tuple[str, list[Mark]]]:
+    def tiers(self) -> list[Tier]:
         if self._text().startswith("Praat chronological") or self._text() != "TextGrid":
             raise InputError(f"{self._path} is from Praat, but no plain TextGrid. Use 'Save as text file'.")
         self._number(), self._number()
@@ -58,7 +43,7 @@ class _Reader:
             raise self._error("the TextGrid goes on after its last tier, so a size in it is wrong.")
         return tiers
 
-    def _tier(self) -> tuple[str, list[Mark]]:
+    def _tier(self) -> Tier:
         has_ends, name = self._text() == "IntervalTier", self._text()
         self._number(), self._number()
         found = []
@@ -103,18 +88,10 @@ class _Reader:
 
 def text_grid(track: Track) -> str:
     """A tier for each text. Intervals may not overlap in a tier, so those that would get a further one."""
-    by_text: dict[str, list[list[Label]]] = defaultdict(list)
+    by_text = defaultdict(list)
     for label in track.labels:
-        rows = by_text[label.text]
-        row = next((row for row in rows if row[-1].end <= label.start), None)
-        if row is None:
-            rows.append(row := [])
-        row.append(label)
-    tiers = [
-        (text if number == 1 else f"{text} ({number})", row)
-        for text in track.texts
-        for number, row in enumerate(by_text[text], 1)
-    ]
+        by_text[label.text].append(label)
+    tiers = [tier for text in track.texts for tier in without_overlap(text, by_text[text])]
     duration = max(track.duration, *(label.end for label in track.labels))
     span = ["xmin = 0", f"xmax = {duration:.6f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *span, "tiers? <exists>"]

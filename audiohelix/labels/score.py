@@ -7,7 +7,7 @@ labelled.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -60,35 +60,48 @@ class Evaluation:
     """One half of the V-measure: 1 if no motif mixes classes."""
     completeness: float | None = None
     """The other half: 1 if no class is split between motifs."""
+    measure: str | None = None
+    """The benchmarks' measure that was asked for, if any."""
 
 
 def score_marks(
-    events: Sequence[Mark], sites: Sequence[Mark], window: float, overlap: float | None = None
+    events: Sequence[Mark],
+    sites: Sequence[Mark],
+    window: float,
+    overlap: float | None = None,
+    scored: Collection[str] | None = None,
 ) -> Evaluation:
-    """There is at least one event. A site's label is its motif's rank. With `overlap`, all have ends."""
+    """There is at least one event. A site's label is its motif's rank. With `overlap`, all have ends.
+
+    Events outside the `scored` classes count only for the share that was found.
+    """
     from sklearn.metrics import homogeneity_completeness_v_measure
 
-    sizes = Counter(event.label for event in events)
+    sizes = Counter(event.label for event in events if scored is None or event.label in scored)
     numbers = {label: number for number, label in enumerate(sorted(sizes, key=str.casefold))}
-    classes = np.array([numbers[event.label] for event in events])
+    classes = np.array([numbers.get(event.label, -1) for event in events])
     ranks, motifs, site_counts = np.unique(
         np.array([int(site.label) for site in sites]), return_inverse=True, return_counts=True
     )
-    event, site, distance = _pairs(events, sites, window, overlap)
+    event, site, distance = close_pairs(events, sites, window, overlap)
+    found = len(np.unique(event)) / len(events)
+    event, site, distance = (each[classes[event] >= 0] for each in (event, site, distance))
 
     # An event can be used once by each motif, and a site once by each class.
     hit = _most_pairs(event * len(ranks) + motifs[site], site * len(sizes) + classes[event])
     hits = np.zeros((len(sizes), len(ranks)), int)
     np.add.at(hits, (classes[event[hit]], motifs[site[hit]]), 1)
     f_measures = 2 * hits / np.add.outer([sizes[label] for label in numbers], site_counts)
-    scores = [_score(label, None, sizes[label], 0, 0) for label in numbers]
+    scores = [class_score(label, None, sizes[label], 0, 0) for label in numbers]
     for row, column in zip(*linear_sum_assignment(f_measures, maximize=True), strict=True):
         if count := int(hits[row, column]):
             label, size = scores[row].label, scores[row].events
-            scores[row] = _score(label, int(ranks[column]), size, int(site_counts[column]), count)
+            scores[row] = class_score(label, int(ranks[column]), size, int(site_counts[column]), count)
 
     # For the V-measure an event has one motif: that of the site which fits it best.
-    order = np.lexsort((motifs[site], distance.round(6), event))
+    # A phrase starts with its first syllable, so lengths break a tie.
+    unlike = abs(np.diff(_times(events), axis=0)[0, event] - np.diff(_times(sites), axis=0)[0, site])
+    order = np.lexsort((motifs[site], unlike.round(6), distance.round(6), event))
     best = order[np.unique(event[order], return_index=True)[1]]
     homogeneity = completeness = v_measure = None
     if len(best):
@@ -102,7 +115,7 @@ def score_marks(
         window=window,
         unpaired_motifs=tuple(sorted(set(ranks.tolist()) - {score.motif for score in scores})),
         overlap=overlap,
-        found=len(best) / len(events),
+        found=found,
         v_measure=v_measure,
         homogeneity=homogeneity,
         completeness=completeness,
@@ -124,7 +137,7 @@ def score_onsets(
     return score_marks(events, sites, window)
 
 
-def _pairs(
+def close_pairs(
     events: Sequence[Mark], sites: Sequence[Mark], window: float, overlap: float | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each event and site that can be one sound, by their indices, and how unlike their times are."""
@@ -179,6 +192,6 @@ def _most_pairs(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return partners[left] == right
 
 
-def _score(label: str, motif: int | None, events: int, sites: int, hits: int) -> ClassScore:
+def class_score(label: str, motif: int | None, events: int, sites: int, hits: int) -> ClassScore:
     precision, recall, f_measure = hits / max(1, sites), hits / events, 2 * hits / (events + sites)
     return ClassScore(label, motif, events, sites, hits, precision, recall, f_measure)

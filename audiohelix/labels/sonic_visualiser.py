@@ -1,33 +1,22 @@
 """Sonic Visualiser's annotation layer, to read and to write. It counts in sample frames."""
 
 import math
-import re
 from pathlib import Path
 from xml.etree import ElementTree
 
 from audiohelix.common.errors import InputError
 from audiohelix.labels.marks import NO_FILE, Mark
 from audiohelix.labels.tracks import Track
+from audiohelix.labels.xml import add, xml_text
 from audiohelix.tables.write import spreadsheet_text, table_text
 
+ROOT = "sv"
 LAST_FRAME = 2**31 - 1
 """Sonic Visualiser reads a layer's frames as 32-bit integers, and drops the points past this."""
 
 
-def is_xml(text: str) -> bool:
-    return bool(re.match(r"\s*<(\?xml|!DOCTYPE|sv\b)", text))
-
-
-def marks(path: Path, text: str) -> list[Mark]:
+def marks(path: Path, root: ElementTree.Element) -> list[Mark]:
     """A point with no label is of the class that its value numbers."""
-    if "<!ENTITY" in text:
-        raise InputError(f"{path} declares XML entities, which Sonic Visualiser never does. It was not read.")
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path} is XML that is damaged or cut off ({error}).") from None
-    if root.tag != "sv":
-        raise InputError(f"{path} is XML, but no layer of Sonic Visualiser. Export the labels as a table.")
     rates = {model.get("dataset"): model.get("sampleRate", "") for model in root.iter("model")}
     found: list[Mark] = []
     for dataset in root.iter("dataset"):
@@ -53,12 +42,8 @@ def fits_a_layer(track: Track) -> bool:
 
 def regions_layer(track: Track) -> str:
     """Labels of one text share a value, and so a row."""
-
-    def add(parent: ElementTree.Element, tag: str, **values: object) -> ElementTree.Element:
-        return ElementTree.SubElement(parent, tag, {name: str(value) for name, value in values.items()})
-
     rows = _rows(track)
-    root = ElementTree.Element("sv")
+    root = ElementTree.Element(ROOT)
     data = add(root, "data")
     add(
         data,
@@ -78,9 +63,7 @@ def regions_layer(track: Track) -> str:
         first, last = round(label.start * track.rate), round(label.end * track.rate)
         add(dataset, "point", frame=first, duration=last - first, value=rows[label.text], label=label.text)
     add(add(root, "display"), "layer", id=2, type="regions", name="AudioHelix", model=1, verticalScale=1)
-    ElementTree.indent(root)
-    prologue = '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n'
-    return f"{prologue}{ElementTree.tostring(root, 'unicode')}\n"
+    return xml_text(root, "<!DOCTYPE sonic-visualiser>\n")
 
 
 def regions_table(track: Track) -> str:
@@ -88,7 +71,7 @@ def regions_table(track: Track) -> str:
     values = _rows(track)
     rows = (
         (f"{start:.6f}", values[text], f"{end - start:.6f}", spreadsheet_text(text))
-        for start, end, text, _ in track.labels
+        for start, end, text, *_ in track.labels
     )
     return table_text(("TIME", "VALUE", "DURATION", "LABEL"), rows)
 

@@ -6,18 +6,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from audiohelix.common.errors import InputError
-from audiohelix.run.results import Motif, Recording, Run, Site
+from audiohelix.run.results import Kind, Motif, Recording, Run, Site, Sound
 from audiohelix.tables.read import read_table
 
 TEXTURES = "textures.json"
+NO_MOTIF = "no motif"
 
 _SEGMENTS = "segments.csv"
 _TEXTURES_VERSION = 1
 
 Band = tuple[float, float]
+LabelKind = Literal[Kind, "sound", "texture"]
+_Place = tuple[Site | Sound, str, LabelKind]
 
 
 class Label(NamedTuple):
@@ -26,6 +29,7 @@ class Label(NamedTuple):
     text: str
     band: Band | None = None
     """The sound's own, in Hz, where that is known."""
+    kind: LabelKind = "texture"
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Track:
     rate: int
     duration: float
     channel: int = 1
+    expansion: float = 1.0
+    """How many times slower than life all its times are."""
 
     @property
     def texts(self) -> list[str]:
@@ -47,17 +53,20 @@ class Track:
         return sorted({label.text for label in self.labels}, key=lambda text: (len(text), text))
 
 
-def site_tracks(run: Run) -> list[Track]:
-    sites = defaultdict(list)
+def site_tracks(run: Run, others: Sequence[Sound]) -> list[Track]:
+    """`others` are the sounds with no motif that get labels too."""
+    sites: dict[str, list[_Place]] = defaultdict(list)
     for motif in run.motifs:
         text = _text(motif)
         for site in motif.sites:
-            sites[site.file].append((site, text))
+            sites[site.file].append((site, text, motif.kind))
+    for sound in others:
+        sites[sound.file].append((sound, NO_MOTIF, "sound"))
     searched = float(run.alphabet.frequencies.min()), float(run.alphabet.frequencies.max())
     return [_track(each, sites[each.file], searched) for each in run.recordings]
 
 
-def _track(recording: Recording, sites: Sequence[tuple[Site, str]], searched: Band) -> Track:
+def _track(recording: Recording, sites: Sequence[_Place], searched: Band) -> Track:
     """Other programs play a time-expanded file slowed down, so its labels are made as slow and as low."""
     slower, nyquist = recording.expansion, recording.rate / 2 or float("inf")
 
@@ -67,8 +76,8 @@ def _track(recording: Recording, sites: Sequence[tuple[Site, str]], searched: Ba
         return low / slower, min(high, nyquist) / slower
 
     labels = [
-        Label(site.start * slower, site.end * slower, text, as_played(site.low_hz, site.high_hz))
-        for site, text in sites
+        Label(site.start * slower, site.end * slower, text, as_played(site.low_hz, site.high_hz), kind)
+        for site, text, kind in sites
     ]
     return Track(
         file=recording.file,
@@ -78,6 +87,7 @@ def _track(recording: Recording, sites: Sequence[tuple[Site, str]], searched: Ba
         rate=round(recording.rate / slower),
         duration=recording.duration * slower,
         channel=recording.channel or 1,
+        expansion=slower,
     )
 
 

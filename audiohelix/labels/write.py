@@ -1,4 +1,4 @@
-"""The formats of `export`. Each gives the names of its files and their text."""
+"""The formats of `export`. Each gives the names of its files in the output folder, and their text."""
 
 import hashlib
 import logging
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
 from audiohelix.common.errors import InputError
-from audiohelix.labels import praat, sonic_visualiser
+from audiohelix.labels import elan, praat, sonic_visualiser
 from audiohelix.labels.tracks import Label, Track, one_cell
 
 logger = logging.getLogger(__name__)
@@ -20,21 +20,21 @@ _RAVEN_COLUMNS = (
 )
 
 
-def _audacity(tracks: Sequence[Track]) -> Files:
+def _audacity(tracks: Sequence[Track], _folder: Path) -> Files:
     def lines(start: float, end: float, text: str, band: tuple[float, float] | None) -> str:
         return f"{start:.6f}\t{end:.6f}\t{text}\n" + (f"\\\t{band[0]:.6f}\t{band[1]:.6f}\n" if band else "")
 
     for track in _labelled(tracks):
-        yield _label_file(track, ".labels.txt"), "".join(lines(*label) for label in track.labels)
+        yield _label_file(track, ".labels.txt"), "".join(lines(*label[:4]) for label in track.labels)
 
 
-def _raven(tracks: Sequence[Track]) -> Files:
+def _raven(tracks: Sequence[Track], _folder: Path) -> Files:
     for track in _labelled(tracks):
         rows = [_selection(track, label, 0) for label in track.labels]
         yield _label_file(track, ".selections.txt"), _selection_table(_RAVEN_COLUMNS, rows)
 
 
-def _raven_folder(tracks: Sequence[Track]) -> Files:
+def _raven_folder(tracks: Sequence[Track], _folder: Path) -> Files:
     """Raven goes by the begin times where it has the files open in a row, and else by path and offset."""
     rows, clock = [], 0.0
     for track in tracks:
@@ -47,12 +47,18 @@ def _raven_folder(tracks: Sequence[Track]) -> Files:
     )
 
 
-def _praat(tracks: Sequence[Track]) -> Files:
+def _praat(tracks: Sequence[Track], _folder: Path) -> Files:
     for track in _labelled(tracks):
         yield _label_file(track, ".TextGrid"), praat.text_grid(track)
 
 
-def _sonic_visualiser(tracks: Sequence[Track]) -> Files:
+def _elan(tracks: Sequence[Track], folder: Path) -> Files:
+    for track in _labelled(tracks):
+        name = _label_file(track, ".eaf")
+        yield name, elan.document(track, folder / name.parent)
+
+
+def _sonic_visualiser(tracks: Sequence[Track], _folder: Path) -> Files:
     for track in _labelled(tracks):
         if sonic_visualiser.fits_a_layer(track):
             yield _label_file(track, ".svl"), sonic_visualiser.regions_layer(track)
@@ -66,13 +72,16 @@ def _sonic_visualiser(tracks: Sequence[Track]) -> Files:
             yield name, sonic_visualiser.regions_table(track)
 
 
-FORMATS: dict[str, Callable[[Sequence[Track]], Files]] = {
+FORMATS: dict[str, Callable[[Sequence[Track], Path], Files]] = {
     "audacity": _audacity,
     "raven": _raven,
     "raven-folder": _raven_folder,
     "praat": _praat,
+    "elan": _elan,
     "sonic-visualiser": _sonic_visualiser,
 }
+WITH_PATHS = ("raven-folder", "elan")
+"""The formats that link to the recordings."""
 
 
 def _labelled(tracks: Sequence[Track]) -> list[Track]:

@@ -62,6 +62,13 @@ def rough_value(text: str) -> float | None:
     return _value(_tidied(text)) if is_number(text) else None
 
 
+def whole_value(text: str) -> int | None:
+    """For a count, in which a mark before three digits groups thousands. None if it is not whole."""
+    grouped = _GROUPED.fullmatch(_tidied(text))
+    value = rough_value(_tidied(text).replace(grouped["group"], "") if grouped else text)
+    return int(value) if value is not None and ":" not in text and value.is_integer() else None
+
+
 def _tidied(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\u2212", "-").removeprefix("'")
 

@@ -5,7 +5,7 @@ import io
 import itertools
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -23,8 +23,13 @@ TIME_COLUMNS = (
 )
 
 _SEPARATORS = ("\t", ";", "|", " ", ",")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # And no error of a spreadsheet.
 _MOST_TITLE_LINES = 100
 _UNIT = re.compile(r"(.+?) (?:in )?(s|secs?|seconds|ms|msec|milliseconds|min|minutes|samples|frames)")
+
+
+class NoSuchTable(InputError):
+    """A file is something else altogether, and no damaged table of the kind that was asked for."""
 
 
 class Row(NamedTuple):
@@ -91,6 +96,20 @@ def parse_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
     return headed_table(path, text, key_columns) or _bare_table(path, text, key_columns)
 
 
+def table_from(path: Path, text: str, opens: Callable[[list[str]], bool]) -> Table | None:
+    """All rows from the first whose cells `opens` accepts, if only titles stand above it."""
+    above: dict[str, Row] = {}
+    for separator, row in _opening_rows(text):
+        if separator == " " or not _is_content(row):
+            continue
+        if opens(row.cells):
+            if separator in above and _is_no_title(above[separator], row):
+                return None
+            return Table(path, [], _rows(path, text, separator, row.line - 1), separator)
+        above[separator] = row
+    return None
+
+
 def _name_and_unit(heading: str) -> tuple[str, str]:
     words = " ".join(re.findall(r"[^\W_]+", heading.casefold()))
     match = _UNIT.fullmatch(words)
@@ -142,7 +161,7 @@ def _table_under(path: Path, text: str, separator: str, header: Row) -> Table:
             if len(row.cells) > width:
                 cause = f"{len(row.cells)} cells under a header of {width}. Quote any cell with a comma."
                 raise line_error(path, row.line, cause)
-    return Table(path, header.cells, _without_totals(path, rows), separator)
+    return Table(path, header.cells, without_totals(path, rows), separator)
 
 
 def _bare_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
@@ -156,22 +175,27 @@ def _bare_table(path: Path, text: str, key_columns: Sequence[str]) -> Table:
             above[separator] = first
     else:
         if text.strip():
-            raise InputError(f"{path} has no header with a column such as {names}.")
+            raise NoSuchTable(f"{path} has no header with a column such as {names}.")
         return Table(path, [], [], ",")
 
-    # A line as wide as the rows is no title: it is a header that we do not know, or a mistyped row.
-    if (unknown := above.get(separator)) and len(unknown.cells) >= max(2, len(first.cells) - 1):
+    if (unknown := above.get(separator)) and _is_no_title(unknown, first):
         cause = f"{quoted(unknown.cells[0])} is not a number, and no column has a name such as {names}."
-        raise line_error(path, unknown.line, cause)
+        error = line_error(path, unknown.line, cause)
+        raise error if any(map(is_number, unknown.cells)) else NoSuchTable(str(error))
     rows = _rows(path, text, separator, first.line - 1)
     pairs = ["".join(row.cells[:2]) for row in rows if len(row.cells) > 1]
     if separator == "," and pairs and all(map(str.isdecimal, pairs)):
         cause = "a comma here can be a decimal mark or a separator. Add a header that names the columns."
         raise line_error(path, first.line, cause)
-    return Table(path, [], _without_totals(path, rows), separator)
+    return Table(path, [], without_totals(path, rows), separator)
 
 
-def _without_totals(path: Path, rows: list[Row]) -> list[Row]:
+def _is_no_title(above: Row, first: Row) -> bool:
+    """A line as wide as the rows is a header that we do not know, or a mistyped row."""
+    return len(above.cells) >= max(2, len(first.cells) - 1)
+
+
+def without_totals(path: Path, rows: list[Row]) -> list[Row]:
     count = rows_of_totals([row.cells for row in rows])
     for row in rows[len(rows) - count :]:
         logger.warning("%s, line %d: this sums up the rows above it, and is left out.", path, row.line)
@@ -208,5 +232,5 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _is_content(row: Row) -> bool:
-    is_comment = bool(row.cells) and row.cells[0].startswith("#") and not any(map(is_number, row.cells[1:]))
+    is_comment = bool(row.cells) and _COMMENT.match(row.cells[0]) and not any(map(is_number, row.cells[1:]))
     return any(row.cells) and not is_comment

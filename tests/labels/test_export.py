@@ -16,8 +16,8 @@ from audiohelix.api.discover import discover
 from audiohelix.api.export import export
 from audiohelix.cli.main import main
 from audiohelix.common.errors import InputError
-from audiohelix.run.results import Recording
-from tests.report.runs import make_motif, make_run, make_site
+from audiohelix.run.results import Recording, Sound
+from tests.report.runs import make_motif, make_run, make_site, write_recording
 from tests.sounds import plant_library
 
 
@@ -108,10 +108,12 @@ def test_praatio_opens_our_textgrid_and_we_open_its(tmp_path):
         assert audiohelix.evaluate(field_run(), tmp_path / "a.wav.TextGrid", overlap=1).f_measure == 1
 
 
-@pytest.mark.parametrize("format", ["audacity", "raven", "raven-folder", "praat", "sonic-visualiser"])
+@pytest.mark.parametrize("format", ["audacity", "raven", "raven-folder", "praat", "elan", "sonic-visualiser"])
 def test_evaluate_reads_back(tmp_path, caplog, format):
     run = field_run()
-    for labels in [tmp_path, *export(run, tmp_path, format=format)]:
+    paths = export(run, tmp_path, format=format)
+    caplog.clear()
+    for labels in [tmp_path, *paths]:
         result = audiohelix.evaluate(run, labels, overlap=1)
         assert (result.f_measure, result.v_measure) == (1, 1)
         assert {each.label for each in result.classes} <= {run.motifs[0].name, "motif 2"}
@@ -140,8 +142,54 @@ def test_a_time_expanded_file_is_labelled_as_other_programs_play_it(tmp_path):
     [layer] = export(run, tmp_path / "layer", format="sonic-visualiser")
     assert 'sampleRate="44100"' in layer.read_text() and 'frame="441000"' in layer.read_text()
     (tmp_path / "true.csv").write_text("start,end\n1,1.25\n")
-    for labels in (path, layer, tmp_path / "true.csv"):
+    for labels in (path, layer, *export(run, tmp_path / "elan", format="elan"), tmp_path / "true.csv"):
         assert audiohelix.evaluate(run, labels, overlap=1).f_measure == 1
+
+
+@pytest.mark.parametrize(
+    ("table", "score"),
+    [
+        ("TIME,LABEL\n10,bat\n", 1),
+        ("TIME,VALUE,LABEL\n10,4000,bat\n", 1),
+        ("START,END,EXTENT START,EXTENT END,LABEL\n10,12.5,4000,6000,bat\n", 1),
+        ("Start (s),End (s),Scientific name,Common name,Confidence\n10,13,Myotis,bat,0.9\n", 1),
+        ("Begin Time - ss.msec\tcalls\n10.0\tbat\n", 1),
+        ("time,label\n1,bat\n", 1),
+        ("time,label\n10,bat\n", 0),
+    ],
+)
+def test_other_programs_tables_are_in_slowed_time(tmp_path, caplog, table, score):
+    recording = Recording("bat.wav", Path("gone"), 3, 441_000, expansion=10)
+    (tmp_path / "labels.csv").write_text(table)
+    run = make_run([recording], [make_motif(1, [make_site("bat.wav", 1, 1.25)])])
+    assert audiohelix.evaluate(run, tmp_path / "labels.csv").f_measure == score
+    assert ("start after their recording ends" in caplog.text) == (score == 0)
+
+
+@pytest.mark.parametrize("format", ["raven-folder", "elan"])
+def test_a_link_to_a_recording_that_is_gone_is_warned_of_and_can_be_mended(tmp_path, caplog, format):
+    moved = write_recording(tmp_path / "new", "a.wav")
+    export(run_over("a.wav"), tmp_path / "out", format=format)
+    assert "a.wav is no longer at gone. Give the folder that holds it with --audio" in caplog.text
+    caplog.clear()
+    [path] = export(run_over("a.wav"), tmp_path / "out", format=format, audio=tmp_path / "new")
+    assert str(moved.path) in path.read_text() and not caplog.text
+    write_recording(tmp_path / "other", "a.wav", seconds=1)
+    with pytest.raises(InputError, match=r"lasts 1\.0 s"):
+        export(run_over("a.wav"), tmp_path / "out", format=format, audio=tmp_path / "other")
+
+
+def test_sounds_with_no_motif_can_be_included(tmp_path, caplog):
+    sounds = (Sound("a.wav", 2, 2.25, 100, 900, motif=1), Sound("nothing.wav", 1, 1.5, 100, 900))
+    run = replace(run_over("a.wav"), sounds=sounds)
+    assert len(export(run, tmp_path, format="audacity")) == 1
+    with_sites, without = export(run, tmp_path, format="audacity", sounds=True)
+    assert "no motif" not in with_sites.read_text()
+    assert without.read_text().startswith("1.000000\t1.500000\tno motif\n")
+    [counts] = export(run, tmp_path, format="counts", sounds=True)
+    assert counts.read_text().splitlines()[-1] == "nothing.wav,,0.000833,,no motif,1,1200.0"
+    export(run_over("a.wav"), tmp_path, format="raven", sounds=True)
+    assert "lists no sounds" in caplog.text
 
 
 def test_labels_counts_and_scores_follow_a_review(tmp_path, caplog):
@@ -183,8 +231,8 @@ def test_labels_that_were_edited_are_not_replaced(tmp_path):
 
 
 def test_an_unknown_format_or_folder_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"'elan'.*raven"):
-        export(run_over("a.wav"), tmp_path, format="elan")
+    with pytest.raises(InputError, match=r"'anvil'.*raven"):
+        export(run_over("a.wav"), tmp_path, format="anvil")
     result = invoke(tmp_path / "absent", "--format", "raven", "-o", tmp_path / "out")
     assert result.exit_code == 1
     assert "absent is not the output folder" in result.stderr

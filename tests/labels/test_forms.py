@@ -17,6 +17,26 @@ def rows(form, events=EVENTS, **more):
     )
 
 
+def elan(form, roles="sed", formats=("clock", "ss.msec")):
+    """As ELAN exports: `{times}` is the begin, the end and the duration, each in these formats."""
+    spellings = {
+        "clock": lambda time: f"00:00:{time:06.3f}",
+        "ss.msec": str,
+        "msec": lambda time: str(round(1000 * time)),
+        "PAL": lambda time: f"00:00:{int(time):02d}:{int(time % 1 * 25):02d}",
+    }
+    lines = []
+    for start, end, text in EVENTS:
+        own = {"s": start, "e": end, "d": round(end - start, 3)}
+        times = "\t".join(spellings[name](own[role]) for role in roles for name in formats)
+        lines.append(form.format(times=times, t=text, k=1 + (text != "bark")) + "\n")
+    return "".join(lines)
+
+
+def headings(names, *formats):
+    return "\t".join(f"{name} - {each}" for name in names.split(",") for each in formats)
+
+
 def grid(*tiers):
     head = f'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n11\n<exists>\n{len(tiers)}\n'
     return head + "".join(f'"{kind}"\n"{name}"\n0\n11\n4\n{body}' for kind, name, body in tiers)
@@ -37,6 +57,34 @@ FORMS = {
     "Kaleidoscope": KALEIDOSCOPE
     + rows("D:,,a.wav,0,{s},{d},a_0.wav,2026-05-12,21:00:00,21,{t},", EVENTS[:3])
     + rows("D:,,a.wav,0,{s},{d},a_1.wav,2026-05-12,21:00:00,21,bark,{t}", EVENTS[3:]),
+    "Kaleidoscope's fillers": KALEIDOSCOPE
+    + rows("D:,,a.wav,0,{s},{d},a_0.wav,2026-05-12,21:00:00,21,NoID,{t}")
+    + rows("D:,,a.wav,0,{s},{d},a_0.wav,2026-05-12,21:00:00,21,{t},Noise", ELSEWHERE[:2])
+    + rows("D:,,a.wav,0,{s},{d},a_0.wav,2026-05-12,21:00:00,21,NoID,", ELSEWHERE[2:]),
+    "Sonic Visualiser boxes": "START,END,EXTENT START,EXTENT END,LABEL\n" + rows("{s},{e},200,900,{t}"),
+    "ELAN": elan("calls\t\t{times}\t{t}"),
+    "ELAN in all formats": elan("calls\tAda\t{times}\t{t}", formats=("clock", "ss.msec", "msec", "PAL")),
+    "ELAN with no tier": elan("{times}\t{t}"),
+    "ELAN with no tier, in seconds": elan("{times}\t{t}", formats=["ss.msec"]),
+    "ELAN in milliseconds": elan("calls\t{times}\t{t}", "se", ["msec"]),
+    "milliseconds in thousands": "start (ms)\tend (ms)\tlabel\n"
+    + "".join(f"{1000 * s:,.0f}\t{1000 * e:,.0f}\t{t}\n" for s, e, t in EVENTS),
+    "ELAN in thousands": "".join(
+        f"calls\t{1000 * s:,.0f}\t{1000 * e:,.0f}\t{1000 * (e - s):.1f}\t{t}\n" for s, e, t in EVENTS
+    ),
+    "ELAN with durations": elan("calls\t\t{times}\t{t}\ta description", "sd", ["clock"]),
+    "ELAN with tiers for classes": elan("{t}\t\t{times}\t"),
+    "ELAN as CSV": elan('"calls"\t""\t{times}\t"{t}"').replace("\t", ","),
+    "ELAN of several files": elan("calls\t\t{times}\t{t}\ta.eaf\tC:\\corpus\\a.eaf"),
+    "ELAN under its media": '"#file:///C:/a.wav -- offset: 0, duration: 00:00:11.000 / 11.000 / 11000"\n\n'
+    + elan("calls\t\t{times}\t{t}"),
+    "ELAN in columns": headings("Begin Time,End Time,Duration", "hh:mm:ss.ms", "ss.msec")
+    + "\tcalls\tempty\tFile\tFile Path\n"
+    + elan("{times}\t{t}\t\ta.eaf\t/corpus/a.eaf"),
+    "ELAN in German columns": headings("Anfangszeit,Endzeit", "msec")
+    + "\tcalls\n"
+    + elan("{times}\t{t}", "se", ["msec"]),
+    "a file before the times": rows("audio/a.wav\t{s}\t{e}\t{t}"),
     "a named total": "start,end,label\n" + rows("{s},{e},{t}") + "Total,24.6,\n",
     "a total as a label": "label;start;end\n" + rows("{t};{s};{e}") + "Yhteensä;23;24.6\nMean;5.75;6.15\n",
     "a bare total": rows("{s}\t{e}\t{t}") + "23.0\t24.6\n",
@@ -129,6 +177,18 @@ def test_labels_named_after_another_recording_stay_with_it(score, caplog):
     assert "No site lies in b.wav" in caplog.text
 
 
+def test_elans_exports_keep_tiers_and_files_apart(score):
+    both = elan("calls@A\t\t{times}\t{t}") + elan("numbers\t\t{times}\t{k}")
+    assert set(classes(score(both, label_column="numbers"))) == {"1", "2"}
+    assert set(classes(score(both, label_column="calls"))) == {"bark", "door knock"}
+    columns = headings("Begin Time", "msec") + "\tcalls\tnumbers\n" + elan("{times}\t{t}\t{k}", "s", ["msec"])
+    assert classes(score(columns, label_column="numbers")) == {"1": (2, 2), "2": (2, 2)}
+    files = (
+        '"#b.eaf"\n' + rows("calls\t{s}\t{e}\t{t}", ELSEWHERE) + '\n"#a.eaf"\n' + rows("calls\t{s}\t{e}\t{t}")
+    )
+    assert classes(score(files, files="a.wav")) == {"bark": (2, 2), "door knock": (2, 2)}
+
+
 def test_a_tier_can_be_chosen(score, caplog):
     both = grid(CALLS, ("TextTier", "peaks", rows('{s} "say ""{k}"""')))
     assert set(classes(score(both, label_column="Peaks"))) == {'say "1"', 'say "2"'}
@@ -144,9 +204,15 @@ def test_a_tier_can_be_chosen(score, caplog):
         (grid(CALLS) + '11 12 "more"', {}, "line 17: .*after its last tier"),
         (grid(CALLS), {"label_column": "words"}, "no tier 'words'. It has 'calls'"),
         ('<?xml version="1.0"?><sv><data>', {}, "damaged or cut off"),
-        ('<?xml version="1.0"?><ANNOTATION_DOCUMENT/>', {}, "no layer of Sonic Visualiser"),
+        ('<?xml version="1.0"?><Trans/>', {}, "not from ELAN or Sonic Visualiser"),
         ('<!DOCTYPE sv [<!ENTITY a "b">]><sv/>', {}, "entities"),
         ('<sv><dataset id="0"><point frame="1"/></dataset></sv>', {}, "point 1 has no usable"),
+        ("IN FILE,DATE,TIME,AUTO ID\na.wav,2026-05-12,21:00:00,bark\n", {}, "no column for the start"),
+        ("TIME,LABEL\n1.2,bark\n#N/A,bark\n", {}, "line 3: '#N/A' is not a number"),
+        ("FRAME,LABEL\n44100,bark\n", {}, "counts in sample frames"),
+        (rows("calls\t\t00:00:01:05\t00:00:02:10\t{t}"), {}, "only in video frames"),
+        (rows("calls\t\t{s}\t{e}\t{t}") + "calls\t\t12.5\t2.5\tbark\n", {}, "line 5: it ends at 2.5 s"),
+        ("End Time - ss.msec\tcalls\n1.5\tbark\n", {}, "no begin times"),
         ("offset,label\n1,x\n", {}, "no column for the start"),
         (rows("{s}\t{e}\t{t}") + "12.5\t2.5\tbark\n", {}, "line 5: it ends at 2.5 s"),
         (rows("{s}\t{t}"), {"overlap": 0.5}, "4 of 4 rows have no length"),

@@ -18,10 +18,18 @@ _NO_LABELS = re.compile(
     r"(.*[-_.](params|list)|(.*_)?log|readme|licen[cs]e|settings|gps|(id|cluster)summary|db-batch)\.\w+",
     re.IGNORECASE,
 )
-_KALEIDOSCOPE_RESULTS, _KALEIDOSCOPE_INDEX = ("id.csv", "cluster.csv"), "meta.csv"
+# Files that say less than others beside them: one has a row for each recording, and one names none.
+_SECOND_BEST = {
+    "meta.csv": ("id.csv", "cluster.csv"),
+    "BirdNET_AudacityLabels.txt": (
+        "BirdNET_SelectionTable.txt",
+        "BirdNET_CombinedTable.csv",
+        "BirdNET_Kaleidoscope.csv",
+    ),
+}
 _BIRDNET = re.compile(r"(.+)\.BirdNET\..+", re.IGNORECASE)
 # These give a species two names, where BirdNET's other results give the common one.
-_BIRDNET_FOR_AUDACITY = re.compile(r".*BirdNET(\.results|_AudacityLabels)\.txt", re.IGNORECASE)
+_BIRDNET_FOR_AUDACITY = re.compile(r".*BirdNET\.results\.txt", re.IGNORECASE)
 
 
 def folder_marks(folder: Path, read: Callable[[Path], list[Mark]], recordings: ByStem) -> list[Mark]:
@@ -72,9 +80,8 @@ def _read_each(
 
 
 def _is_no_result(path: Path) -> bool:
-    if path.name.lower() == _KALEIDOSCOPE_INDEX:
-        return any(path.with_name(name).exists() for name in _KALEIDOSCOPE_RESULTS)
-    return bool(_NO_LABELS.fullmatch(path.name))
+    has_a_better = any(path.with_name(name).exists() for name in _SECOND_BEST.get(path.name, ()))
+    return has_a_better or bool(_NO_LABELS.fullmatch(path.name))
 
 
 def _essence(marks: Sequence[Mark]) -> Hashable:

@@ -80,6 +80,8 @@ def comment(clock):
         ("PAM_20260512_043000_250Z.wav", "2026-05-12T04:30:00.250000+00:00"),
         ("S20260512T043000123456+1000_E20260512T053000.wav", "2026-05-12T04:30:00.123456+10:00"),
         ("AMAR613.1.20260512T043000Z.wav", "2026-05-12T04:30:00+00:00"),
+        ("AMAR613.20260512T043000Z.1.wav", "2026-05-12T04:30:00+00:00"),
+        ("20260512T043000+0100.2.wav", "2026-05-12T04:30:00+01:00"),
         ("7014.260512043000.wav", "2026-05-12T04:30:00"),
         ("1678032935.260512043000.wav", "2026-05-12T04:30:00"),
         ("SanctSound_SB01_1678032935_260512T043000Z.flac", "2026-05-12T04:30:00+00:00"),
@@ -161,6 +163,8 @@ def test_sources_that_disagree_are_warned_of_and_can_be_chosen(tmp_path, caplog)
     assert began(path, None, "name") == "2026-05-12T05:30:00+00:00"
     assert began(path, None, "none") == ""
     assert began(path, LONDON) == "2026-05-12T04:30:00+00:00"  # Renamed to local time.
+    assert began(path, LONDON, "name") == "2026-05-12T05:30:00+01:00"
+    assert began(path, "Asia/Tokyo", "name") == "2026-05-12T05:30:00+00:00"
     assert not caplog.text
 
 

@@ -53,6 +53,7 @@ def birdnet_folder(folder, **heard):
         "BirdNET_SelectionTable.txt": birdnet("a", HEARD, clock=60)["selection.table.txt"],
         "BirdNET_SelectionTable.list.txt": "/card/wood/quiet.wav\n/card/wood/a.wav\n",
         "BirdNET_CombinedTable.csv": birdnet("a", HEARD)["results.csv"],
+        "BirdNET_AudacityLabels.txt": birdnet("a", HEARD, clock=60)["results.txt"],
         "BirdNET_analysis_params.csv": "File splitting duration,Segment length\n600,3.0\n",
     }
     return fill(folder, files | combined)

@@ -139,8 +139,18 @@ def _keep_chosen(files: Sequence[_File], clock: Clock) -> None:
     if len(lacking) == len(files):
         raise InputError(f"No file has a clock time {wanted}. The first is {printable(lacking[0])}.")
     _warn(lacking, f"has no clock time {wanted}, so its sites have none")
+    is_local = clock.zone and all(_is_local(file, clock.source, clock.zone) for file in files)
     for file in files:
         file.claims = {source: claim for source, claim in file.claims.items() if source == clock.source}
+        file.zone = None if is_local else file.zone
+
+
+def _is_local(file: _File, source: str | None, zone: tzinfo) -> bool:
+    """Read in the user's zone, this source gives the instant that the others state, as after a renaming."""
+    if source not in file.claims:
+        return True
+    local = file.claims[source].moment.replace(tzinfo=zone)
+    return all(abs(moment - local) < _SAME for moment, _ in file.claims.values() if moment.tzinfo)
 
 
 def _drop_copied_headers(files: Sequence[_File]) -> None:

@@ -29,9 +29,9 @@ _YEAR_FIRST = re.compile(r"\d\.\d{12}(?!\d)|\.x$|\d{6}T\d{6}")
 _AUDIOMOTH_HEX = re.compile(r"(?=\d*[A-F])([56][0-9A-F]{7})T?")
 _IN_DAILY_FOLDER = re.compile(r"(\d{4}-?\d\d-?\d\d)/(\d{6})T?")
 
-_HOURS, _MINUTES = r"(?:0\d|1[0-4])", r"(?:00|30|45)"
+_HOURS, _MINUTES = r"[-+\u2212](?:0\d|1[0-4])", r"(?:00|30|45)"
 _ZONE_AFTER = re.compile(
-    rf"(?:([Zz])|[ _]?\(?([-+\u2212]{_HOURS}[-:_.]?{_MINUTES})|([-+\u2212]{_HOURS}))(?![A-Za-z]|\.?\d)"
+    rf"(?:([Zz])|[ _]?\(?({_HOURS}[-:_.]?{_MINUTES})(?!\d)|({_HOURS})(?!\.?\d))(?![A-Za-z])"
 )
 _ZONE_ANYWHERE = re.compile(
     rf"(?<![a-z])(?:UTC|GMT)(?:[-+\u2212pm]\d\d?(?:[-:_.]?{_MINUTES})?(?!\d))?(?![a-z])", re.IGNORECASE
@@ -105,7 +105,7 @@ _DIRECTIVES = {
     **dict.fromkeys("ymdHIMS", r"\d\d"),
     **{"Y": r"\d{4}", "j": r"\d{3}", "f": r"\d{1,6}", "s": r"\d{9,10}"},
     **{"b": "[a-z]{3}", "B": "[a-z]{3,9}", "a": "[a-z]{3}", "A": "[a-z]{6,9}", "p": "[ap]m"},
-    "z": rf"Z|[-+\u2212]{_HOURS}(?:[-:_.]?{_MINUTES})?",
+    "z": rf"Z|{_HOURS}(?:[-:_.]?{_MINUTES})?",
     "Z": "UTC|GMT",
 }
 _NEEDED = ("Yy", "dj", "mbBj", "HI")

@@ -90,7 +90,7 @@ def _opened(folder: Path) -> Run | Path:
 def _without_a_motif(source: Run | Path) -> list[Sound]:
     if not (isinstance(source, Run) and source.sounds):
         logger.warning(
-            "%s lists no sounds beside its motifs. Runs of discover do, and their scans.",
+            "%s lists no sounds beside its motifs. A new run of discover does, and so do its scans.",
             source.folder if isinstance(source, Run) else source,
         )
         return []

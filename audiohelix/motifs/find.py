@@ -18,11 +18,12 @@ from audiohelix.motifs.examples.contest import settle
 from audiohelix.motifs.examples.copies import match_examples
 from audiohelix.motifs.examples.parameters import EXAMPLES
 from audiohelix.motifs.examples.takes import for_meme, sort_takes
+from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.methods.base import Method, Proposal
-from audiohelix.motifs.methods.choose import for_discover
+from audiohelix.motifs.methods.choose import in_band
 from audiohelix.motifs.methods.copies.matching import Matcher
 from audiohelix.motifs.methods.copies.method import Copies
-from audiohelix.motifs.methods.takes.library import read_takes
+from audiohelix.motifs.methods.takes.library import choose_and_read
 from audiohelix.motifs.pipeline import search
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
@@ -47,7 +48,8 @@ def find_examples(
     names = list(dict.fromkeys(each.name for each in examples))
     owners = np.array([names.index(each.name) for each in examples])
     deciding = deciding_the_band([each.file for each in examples], files, settings)
-    for_copies, for_takes = for_discover(settings, deciding, runner.max_letters).methods
+    band = choose_band(deciding, settings.min_frequency, settings.max_frequency)
+    for_copies, for_takes = in_band(settings, band, runner.max_letters)
     coarse, fine = for_copies.analysis, for_takes.analysis
     clips = read_examples(examples, [coarse, fine], runner)
     clips = replace(
@@ -56,7 +58,8 @@ def find_examples(
     audio = read_spectra(files, skipped, [coarse, fine], runner)
     both = _joined(audio, clips)
 
-    takes = sort_takes(read_takes(audio, runner, fine), clips, owners, runner, settings)
+    library = choose_and_read(audio, runner, fine, settings, clips=False)
+    takes = sort_takes(library, clips, owners, runner, settings)
     matcher, first_clip = Matcher(for_copies.read(both, runner)), len(audio.recordings)
     spans = {}
     for clip, spectra in enumerate(clips.spectra[fine]):

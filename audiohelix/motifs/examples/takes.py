@@ -16,7 +16,7 @@ from audiohelix.motifs.examples.parameters import EXAMPLES
 from audiohelix.motifs.methods.takes.distance import as_similarity
 from audiohelix.motifs.methods.takes.exemplars import CallType, classify
 from audiohelix.motifs.methods.takes.features import DETAIL, STEPS
-from audiohelix.motifs.methods.takes.library import WORDS, TakeLibrary
+from audiohelix.motifs.methods.takes.library import TakeLibrary
 from audiohelix.motifs.methods.takes.method import Found, Takes, propose
 from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.motifs.settings import Settings
@@ -43,7 +43,7 @@ def sort_takes(
 ) -> Sorted:
     """`owners` has the number of each clip's sound."""
     colour = noise_colour(library.analysis, library.spectra)
-    hear = partial(ways_to_hear, library.analysis, library.features == WORDS, colour)
+    hear = partial(ways_to_hear, library.analysis, library.level, colour)
     ways = runner.map(hear, clips.spectra[library.analysis], "Describing examples")
     clusters = propose(library, runner, settings).found
     examples, claims = claim_types(ways, [each.type.exemplars for each in clusters], runner)

@@ -39,7 +39,7 @@ def group_simultaneous(
     return wholes
 
 
-def group_bouts(segments: Sequence[Segment], max_pause: int) -> list[list[Segment]]:
+def group_bouts(segments: Sequence[Segment], max_pause: float) -> list[list[Segment]]:
     """Runs of segments, in order of time, in which no pause outlasts `max_pause` or the sound next to it."""
     bouts: list[tuple[int, int, list[Segment]]] = []
     for segment in segments:

@@ -6,6 +6,7 @@ merged, by a threshold that their normalised cut relaxes.
 
 import numpy as np
 from scipy import sparse
+from scipy.cluster import hierarchy
 
 from audiohelix.motifs.methods.takes.distance import Shapes, distances, nearest
 from audiohelix.motifs.methods.takes.parameters import TAKES
@@ -24,6 +25,12 @@ def cluster_takes(shapes: Shapes) -> list[np.ndarray]:
         if len(clusters) == len(before):
             break
     return clusters
+
+
+def cluster_timbres(timbres: np.ndarray) -> list[np.ndarray]:
+    """By Ward's method. Timbres shade into each other, so their graph has no bottlenecks to cut at."""
+    labels = hierarchy.fcluster(hierarchy.ward(timbres), TAKES.ward_height * len(timbres) ** 0.25, "distance")
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
 def _gains(

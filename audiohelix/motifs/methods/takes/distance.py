@@ -20,6 +20,9 @@ class Shapes:
 
     @classmethod
     def of(cls, takes: np.ndarray) -> "Shapes":
+        """A timbre is a shape of one step, which tells the length already."""
+        if by_timbre(takes):
+            return cls(np.array(takes["timbre"][:, None], np.float32), np.zeros(len(takes), np.float32))
         lengths = takes["end"] - takes["start"] + 2
         return cls(np.ascontiguousarray(takes["shape"], np.float32), np.log(lengths, dtype=np.float32))
 
@@ -33,8 +36,13 @@ class Shapes:
 
     def embeddings(self) -> np.ndarray:
         """Unit vectors with a third of the steps, which propose neighbours for the warping to check."""
-        pooled = self.cepstra.reshape(-1, STEPS // 3, 3, DETAIL).sum(axis=2)
-        return unit_vectors(pooled.reshape(-1, STEPS // 3 * DETAIL))
+        _, steps, detail = self.cepstra.shape
+        pooled = np.add.reduceat(self.cepstra, np.arange(0, steps, 3), axis=1)
+        return unit_vectors(pooled.reshape(len(self), pooled.shape[1] * detail))
+
+
+def by_timbre(takes: np.ndarray) -> bool:
+    return "timbre" in (takes.dtype.names or ())
 
 
 def distances(ours: Shapes, theirs: Shapes, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

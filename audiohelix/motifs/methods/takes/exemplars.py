@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from audiohelix.motifs.methods.takes.distance import Shapes, all_distances, as_similarity, nearest
+from audiohelix.motifs.methods.takes.distance import Shapes, all_distances, as_similarity, by_timbre, nearest
 from audiohelix.motifs.methods.takes.library import TakeLibrary
 from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.runners.base import Runner
@@ -29,7 +29,8 @@ class CallType:
         apart = knn_distance(all_distances(exemplars, exemplars), TAKES.votes, skipped=1)
         usual = np.median(apart)
         room = max(TAKES.radius_deviations * 1.48 * np.median(np.abs(apart - usual)), usual / 2)
-        return cls(exemplars, float(as_similarity(np.clip(usual + room, TAKES.min_radius, TAKES.max_radius))))
+        widest = 1 if by_timbre(takes) else TAKES.max_radius  # At 1, half of a timbre is the other's.
+        return cls(exemplars, float(as_similarity(np.clip(usual + room, TAKES.min_radius, widest))))
 
 
 def classify(
@@ -42,7 +43,19 @@ def classify(
     labels, similarities = zip(
         *runner.map(partial(_classify, library, types), parts, "Sorting takes"), strict=True
     )
-    return np.concatenate(labels), np.concatenate(similarities)
+    return _apart(library.places.array[numbers], np.concatenate(labels)), np.concatenate(similarities)
+
+
+def _apart(takes: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """Of two takes of one type that overlap, only the stronger keeps its label."""
+    while True:
+        order = np.lexsort((takes["start"], takes["file"], labels))[np.sum(labels == NONE) :]
+        first, second = order[:-1], order[1:]
+        clash = (labels[first] == labels[second]) & (takes["file"][first] == takes["file"][second])
+        clash &= takes["start"][second] < takes["end"][first]
+        if not clash.any():
+            return labels
+        labels[np.where(takes["weight"][first] < takes["weight"][second], first, second)[clash]] = NONE
 
 
 def _classify(

@@ -19,14 +19,18 @@ STEPS, DETAIL = 18, 24
 TAKE = np.dtype(
     [
         *[("file", np.int32), ("start", np.int64), ("end", np.int64)],
-        *[(name, np.float32) for name in ("low_hz", "high_hz", "height", "weight", "edge")],
+        *[(name, np.float32) for name in ("low_hz", "high_hz", "height", "weight", "edge", "tone")],
         ("shape", np.float16, (STEPS, DETAIL)),
     ]
 )
 
 
 def describe(
-    takes: Sequence[Segment], spectrogram: NoisySpectrogram, labels: np.ndarray, analysis: Analysis
+    takes: Sequence[Segment],
+    spectrogram: NoisySpectrogram,
+    labels: np.ndarray,
+    analysis: Analysis,
+    scale: int,
 ) -> np.ndarray:
     """Records of `TAKE`, whose starts count from the spectrogram's."""
     records = np.zeros(len(takes), TAKE)
@@ -40,11 +44,13 @@ def describe(
         noise[at] = spectrogram.noise[take.start] * (1 + flutter)
         records["edge"][at] = _edge(take, spectrogram, own[at])
         # A clip that is trimmed to its sound has no noise to measure.
-        if len(labels) < min(TAKES.clip_frames, 2.5 * steps.shape[1]):
+        if len(labels) < min(TAKES.clip_frames / scale, 2.5 * steps.shape[1]):
             noise[at], own[at], records["edge"][at] = noise[at] / 100, 1, take.height
     for name in ("start", "end", "height", "weight"):
         records[name] = [getattr(take, name) for take in takes]
     records["edge"] = np.maximum(records["edge"], _pitch_edges(power / noise, own))
+    above = np.sort(np.log(np.maximum(1, power / noise)), axis=2).sum(axis=1)
+    records["tone"] = 1 - above[:, analysis.bands // 2] / (above[:, -1] + 1e-9)
     sound = np.maximum(power - TAKES.subtracted_share * noise, 0)
     records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), noise, analysis)
     records["shape"] = _shapes(sound, noise)

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from audiohelix.common.progress import stage
-from audiohelix.motifs.methods.takes.clustering import cluster_takes
-from audiohelix.motifs.methods.takes.distance import Shapes
+from audiohelix.motifs.methods.takes.clustering import cluster_takes, cluster_timbres
+from audiohelix.motifs.methods.takes.distance import Shapes, by_timbre
 from audiohelix.motifs.methods.takes.exemplars import NONE, CallType, classify
 from audiohelix.motifs.methods.takes.features import DETAIL, STEPS
 from audiohelix.motifs.methods.takes.library import TakeLibrary
@@ -68,9 +68,8 @@ def _types_among(library: TakeLibrary, numbers: np.ndarray) -> list[tuple[CallTy
     if len(numbers) < TAKES.min_takes:
         return []
     takes = library.takes(numbers)
-    clusters = [
-        takes[np.sort(each)] for each in cluster_takes(Shapes.of(takes)) if len(each) >= TAKES.min_takes
-    ]
+    members = cluster_timbres(takes["timbre"]) if by_timbre(takes) else cluster_takes(Shapes.of(takes))
+    clusters = [takes[np.sort(each)] for each in members if len(each) >= TAKES.min_takes]
     clusters = [each for each in clusters if np.median(each["edge"]) >= TAKES.min_edge_db]
     tested = [(each, significance(each, library.analysis.bands, len(clusters))) for each in clusters]
     return [(CallType.of(each), score) for each, score in tested if score > 0]

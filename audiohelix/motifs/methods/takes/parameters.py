@@ -52,6 +52,9 @@ class TakeParameters:
     votes: int = 3  # The nearest exemplars, whose mean distance counts.
     # Clustering
     word_share: float = 0.75  # Where this share of the sound's weight is in words, it is cut into words.
+    min_tone: float = 0.75  # A whistle leaves the middle band with less than a quarter of its dB.
+    min_diversity: float = 0.16  # Sounds whose modulation differs less are of one kind, as speech is.
+    ward_height: float = 0.56  # Times the fourth root of their number: where the tree of timbres is cut.
     sample_size: int = 8000  # Takes that are clustered at a time, in seconds of work,
     rounds: int = 3  # and how often, so that a rare sound has its turn after the common ones.
     neighbours: int = 12  # In the graph. More would reach into other sounds.

@@ -1,22 +1,28 @@
 """From files to ranked motifs, as in figure 1 of Burred's paper. `discover` and `events` both run this."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import count
 from pathlib import Path
+
+import numpy as np
 
 from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
-from audiohelix.motifs.methods.base import Method, Plan
+from audiohelix.motifs.methods.base import Method, Plan, TextMethod
 from audiohelix.motifs.ranking import RANKING, one_list
 from audiohelix.motifs.steps.dictionary import blank, learn
+from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
-from audiohelix.motifs.steps.meme import run_meme
-from audiohelix.motifs.steps.sequences import even_background, quantise, write_database
+from audiohelix.motifs.steps.meme import Chunk, run_meme
+from audiohelix.motifs.steps.sequences import Database, even_background, quantise, write_database
 from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
-from audiohelix.run.model import Reading
+from audiohelix.motifs.steps.text import Text, write_text
+from audiohelix.run.model import Pattern, Reading
 from audiohelix.run.results import Alphabet
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.coding import Coding
@@ -37,9 +43,14 @@ def find_motifs(
     findings: list[Findings] = []
     for method in plan.methods:
         findings.append(search(method, audio, runner, output.draft, findings))
-    takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
-    order = one_list(takes, others, plan.max_motifs) if findings[1:] else None
     parameters = [each for method in plan.methods for each in method.parameters]
+    for in_text in plan.phrases:
+        if text := in_text.spell(audio, runner, findings):
+            findings.append(_search_text(in_text, text, runner, output.draft))
+            parameters += in_text.parameters
+    takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
+    syllables = {motif: each.parts(motif) for each in findings if each.letters for motif in each.motifs}
+    order = one_list(takes, others, plan.max_motifs, syllables) if findings[1:] else None
     return Outcome.of(audio, findings, order, [*parameters, *plan.parameters, *([RANKING] if order else [])])
 
 
@@ -61,17 +72,30 @@ def search(
     if proposal and learned:
         found = run_meme(proposal.chunks(database), database, runner, folder, method.folder or "chunk")
         patterns = proposal.confirm(found, partial(run_fimo, database=database, runner=runner))
-    alphabet = Alphabet(
-        database.letters, method.legend(library, dictionary).round(2), library.analysis.frequencies
-    )
-    reading = Reading(
-        method.folder,
+    reading = _reading(method.folder, library, database, method.legend(library, dictionary))
+    sounds = method.sounds(library, patterns, runner) if method.sounds else None
+    return in_seconds(reading, library, database, patterns, method.bands, sounds)
+
+
+def _search_text(method: TextMethod, text: Text, runner: Runner, folder: Path) -> Findings:
+    database, rounds = write_text(text, runner, folder / method.folder), count(1)
+
+    def meme(chunks: Sequence[Chunk]) -> list[list[Pattern]]:
+        return run_meme(chunks, database, runner, folder, f"{method.folder}-{next(rounds)}")
+
+    patterns = method.find(text, meme, partial(run_fimo, database=database, runner=runner), runner)
+    reading = _reading(method.folder, text, database, text.legend)
+    return replace(in_seconds(reading, text, database, patterns), letters=text.motifs)
+
+
+def _reading(folder: str, library: Library, database: Database, legend: np.ndarray) -> Reading:
+    alphabet = Alphabet(database.letters, legend.round(2), library.analysis.frequencies)
+    return Reading(
+        folder,
         library.analysis,
         library.features,
-        dictionary,
+        database.dictionary,
         database.background,
         alphabet,
         library.learned,
     )
-    sounds = method.sounds(library, patterns, runner) if method.sounds else None
-    return in_seconds(reading, library, database, patterns, method.bands, sounds)

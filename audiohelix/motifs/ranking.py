@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 
@@ -37,22 +37,32 @@ def interest(motif: Motif) -> float:
 
 
 def one_list(
-    takes: Sequence[Sequence[Motif]], others: Sequence[Sequence[Motif]], count: int
+    takes: Sequence[Sequence[Motif]],
+    others: Sequence[Sequence[Motif]],
+    count: int,
+    syllables: Mapping[Motif, Sequence[Motif]] | None = None,
 ) -> list[tuple[Motif, tuple[int, ...]]]:
     """Up to `count` motifs in order of `interest`, each with the ranks of its parts in the new list.
 
     The lists come from the method for takes and from the others, each best first. Where there are too many,
     each list has an equal share of the places, so that a faint copy is not lost to a hundred syllables.
+    `syllables` has those of each phrase of song. It is listed only with them, since `scan` finds it by them.
     """
+    syllables = syllables or {}
     copies = _Places([motif for motif in chain(*others) if motif.kind == "copy"])
     takes = [[motif for motif in each if not _only_inside(motif, copies)] for each in takes]
     places = _Places(list(chain(*takes)))
-    parts = {motif: _parts(motif, places) for motif in chain(*others)}
+    parts = {x: syllables.get(x, ()) if x.kind == "phrase" else _parts(x, places) for x in chain(*others)}
     others = [
         [x for x in each if x.kind != "take" or len(set(parts[x])) > 1 or not _retells(x, places)]
         for each in others
     ]
-    chosen = [motif for motif in chain(*zip_longest(*others, *takes)) if motif][:count]
+    chosen: dict[Motif, None] = {}
+    for motif in filter(None, chain(*zip_longest(*others, *takes))):
+        needed = syllables.get(motif, ())
+        new = dict.fromkeys(each for each in (motif, *needed) if each not in chosen)
+        if len(chosen) + len(new) <= count and all(each in places.motifs for each in needed):
+            chosen |= new
     order = sorted(chosen, key=interest, reverse=True)
     ranks = {motif: rank for rank, motif in enumerate(order, 1)}
     return [(motif, tuple(ranks[each] for each in parts.get(motif, ()) if each in ranks)) for motif in order]

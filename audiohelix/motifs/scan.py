@@ -1,6 +1,7 @@
 """Find a stored run's motifs in other audio, each by the method that found it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,13 +12,16 @@ from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.listening import group_by_band
+from audiohelix.motifs.methods.base import TextScanner
 from audiohelix.motifs.methods.choose import for_scan
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.sequences import quantise, write_database
 from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
+from audiohelix.motifs.steps.text import write_text
 from audiohelix.run.model import Model, Pattern, Reading
+from audiohelix.run.results import Motif
 from audiohelix.runners.base import Runner
 
 
@@ -29,14 +33,13 @@ def scan_for_motifs(
     readings = model.readings
     analyses = [reading.analysis for reading in readings]
     audio = read_spectra(files, skipped, analyses, runner, _own_files(readings, files))
-    findings = [
-        _scan(
-            reading, [each for each in model.patterns if each.reading == number], audio, runner, output.draft
-        )
-        for number, reading in enumerate(readings)
-    ]
-    motifs = [iter(each.motifs) for each in findings]
-    order = [(next(motifs[each.reading]), ()) for each in model.patterns]
+    findings: list[Findings] = []
+    motifs: dict[int, Motif] = {}
+    for number, reading in enumerate(readings):
+        own = {rank: each for rank, each in enumerate(model.patterns, 1) if each.reading == number}
+        findings.append(_scan(reading, list(own.values()), audio, runner, output.draft, motifs))
+        motifs |= zip(own, findings[-1].motifs, strict=True)
+    order = [(motifs[rank], ()) for rank in sorted(motifs)]
     return Outcome.of(audio, findings, order, [each for x in readings for each in for_scan(x).parameters])
 
 
@@ -49,14 +52,27 @@ def _own_files(readings: Sequence[Reading], files: Sequence[AudioFile]) -> dict[
     for band, some in group_by_band(files, None, None):
         needed = Settings(min_frequency=band.low, max_frequency=band.high).analysis()
         own[firsts[np.abs(tops - np.log(needed.high)).argmin()]].update(some)
-    found, members = {}, own[firsts[0]]
-    for each in readings:  # The readings of a band follow its first.
-        members = found[each.analysis] = own.get(each, members)
+    found, members = dict[Analysis, set[AudioFile]](), own[firsts[0]]
+    for each in readings:  # A band's takes follow its first reading, and phrases share their analysis.
+        members = own.get(each, members)
+        found.setdefault(each.analysis, members)
     return found
 
 
-def _scan(reading: Reading, patterns: list[Pattern], audio: Audio, runner: Runner, folder: Path) -> Findings:
+def _scan(
+    reading: Reading,
+    patterns: list[Pattern],
+    audio: Audio,
+    runner: Runner,
+    folder: Path,
+    earlier: Mapping[int, Motif],
+) -> Findings:
     scanner = for_scan(reading)
+    if isinstance(scanner, TextScanner):
+        text = scanner.spell(audio, runner, earlier)
+        database = write_text(text, runner, folder / reading.folder, reading.background)
+        found = scanner.find(text, patterns, partial(run_fimo, database=database, runner=runner), runner)
+        return replace(in_seconds(reading, text, database, found), letters=text.motifs)
     library = scanner.read(audio, runner)
     sequences = quantise(library, reading.dictionary, runner)
     database = write_database(

@@ -18,6 +18,10 @@ SOUND = np.dtype(
 """A sound that a method cut out: its recording's number, its box in frames and Hz, and `Sound.novelty`."""
 
 
+SONG, SPEECH = "song", "speech"
+"""The features of the readings for phrases, whose letters are syllables or runs of frames."""
+
+
 def as_significance(surprisal: float) -> float:
     """From nats to minus log10 of a chance. Sites are never independent enough to bear out more than 100."""
     return round(min(100.0, float(surprisal / np.log(10))), 1)
@@ -48,11 +52,13 @@ class Pattern:
     """A `BOX` for each hit, where the hits differ in length."""
     reading: int = 0
     """Which of its model's readings it belongs to."""
+    letter_starts: np.ndarray | None = None
+    """Hits x width, for a phrase of syllables: the frames from a hit's start to each of its letters."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One way to write audio as letters. `discover` has one for copies and one for takes."""
+    """One way to write audio as letters. `discover` has those for copies, takes and phrases."""
 
     folder: str
     """Where in the run its files are. That is the top for the first."""
@@ -84,4 +90,5 @@ class Model:
                 each.folder,
             )
             for each in self.readings
+            if each.features not in (SONG, SPEECH)
         )

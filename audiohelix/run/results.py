@@ -61,6 +61,8 @@ class Site:
     """The one channel of the recording that was searched, if one was chosen."""
     letters: str = field(default="", repr=False, compare=False)
     """Its letters under the motif's PWM, with `?` beyond the recording. Runs before format 3 lack them."""
+    letter_starts: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    """In a phrase of syllables, the seconds from its start to each of its `letters`."""
 
     def load(self, sr: int | None = None, *, mono: bool = True) -> tuple[np.ndarray, int]:
         """Its samples and their rate, as `librosa.load` gives them. By default that is the file's own rate.
@@ -102,6 +104,10 @@ class Sound:
 
 
 def _load(place: Site | Sound, sr: int | None, mono: bool) -> tuple[np.ndarray, int]:
+    if not place.path.is_file():
+        raise InputError(
+            f"{place.file} is no longer at {place.path}. Give the folder that holds it to load_run, as audio=."
+        )
     (samples,), rate = read_excerpts(Source(place.path, place.channel), [(place.start, place.end)])
     if mono:
         samples = np.concatenate([samples[:0, 0], *mix_to_mono([samples], rate, samples.shape[1])])
@@ -203,6 +209,8 @@ class Alphabet:
     """Letters x bands: the mean spectral shape of each letter's frames, in dB around its own mean."""
     frequencies: np.ndarray = field(repr=False)
     """The centre of each band, in Hz."""
+    motifs: tuple[int, ...] = field(default=(), repr=False)
+    """Where letters are syllables: the rank of each letter's motif, or 0 if the run does not list one."""
 
 
 @dataclass(frozen=True)

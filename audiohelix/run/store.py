@@ -44,7 +44,7 @@ RUN, SITES, DICTIONARY, MOTIFS, MOTIF_ARRAYS = (
     "motifs.meme",
     "motifs.npz",
 )
-SOUNDS, SOUND_ARRAYS = "sounds.csv", "sounds.npz"
+SOUNDS, SOUND_ARRAYS, LETTER_KEY = "sounds.csv", "sounds.npz", "letters.csv"
 
 _MOTIF_FIELDS = ("rank", "duration", "pwm_start", "pwm_duration", "e_value", "significance", "chunk")
 _SITE_FIELDS = (
@@ -58,6 +58,7 @@ _SITE_FIELDS = (
     "time",
     "position",
     "letters",
+    "letter_starts",
 )
 _PATTERN_FIELDS = (
     "site_count",
@@ -101,6 +102,9 @@ def save_run(run: Run, model: Model, folder: Path, with_sounds: bool = False) ->
         legend = {"spectra": each.alphabet.spectra, "frequencies": each.alphabet.frequencies}
         learned = {_LEARNED + name: x for name, x in each.learned.items() if isinstance(x, np.ndarray)}
         _save_arrays(folder / each.folder / DICTIONARY, each.dictionary.arrays() | legend | learned)
+        if each.alphabet.motifs:
+            key = [row for row in zip(each.alphabet.letters, each.alphabet.motifs, strict=True) if row[1]]
+            write_table(folder / each.folder / LETTER_KEY, ("letter", "motif"), key)
     arrays = {f"pwm_{rank}": pattern.pwm for rank, pattern in enumerate(patterns, 1)}
     arrays |= {
         f"template_{rank}": each.template
@@ -183,12 +187,14 @@ def _reading_record(reading: Reading) -> dict[str, Any]:
         "features": reading.features,
         "coding": asdict(reading.dictionary.coding),
         "letters": reading.alphabet.letters,
+        "letter_motifs": reading.alphabet.motifs,
         "learned": {name: x for name, x in reading.learned.items() if not isinstance(x, np.ndarray)},
     }
 
 
 def _stored_reading(name: str, record: dict[str, Any], arrays: dict[str, Any], background: bytes) -> Reading:
-    alphabet = Alphabet(record["letters"], arrays.pop("spectra"), arrays.pop("frequencies"))
+    motifs = tuple(record.get("letter_motifs", ()))
+    alphabet = Alphabet(record["letters"], arrays.pop("spectra"), arrays.pop("frequencies"), motifs)
     learned = {
         key.removeprefix(_LEARNED): arrays.pop(key) for key in list(arrays) if key.startswith(_LEARNED)
     }
@@ -208,6 +214,7 @@ def _recording(record: dict[str, Any]) -> Recording:
 def _site(record: dict[str, Any], recording: Recording) -> Site:
     if record.get("position"):
         record["position"] = tuple(record["position"])
+    record["letter_starts"] = tuple(record.get("letter_starts", ()))
     return Site(**record, path=recording.path, channel=recording.channel)
 
 

@@ -16,7 +16,10 @@ from Bio.SeqRecord import SeqRecord
 
 from audiohelix.suite.alphabet import LETTERS, MASK
 
-_SYMBOLS = np.frombuffer(LETTERS.encode(), np.uint8)
+BREAK = -1
+"""Among letters as numbers, what is written as `MASK`."""
+
+_SYMBOLS = np.frombuffer((LETTERS + MASK).encode(), np.uint8)
 
 
 def as_text(letters: np.ndarray) -> str:

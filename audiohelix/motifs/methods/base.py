@@ -1,6 +1,6 @@
 """What a method gives the pipeline."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -12,11 +12,13 @@ from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.dictionary import Learning, mean_spectra
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.fimo import Fimo
-from audiohelix.motifs.steps.meme import Chunk
+from audiohelix.motifs.steps.meme import Chunk, Meme
 from audiohelix.motifs.steps.sequences import Database
-from audiohelix.motifs.steps.sites import Bands, whole_band
+from audiohelix.motifs.steps.sites import Bands, Findings, whole_band
 from audiohelix.motifs.steps.spectra import Audio
+from audiohelix.motifs.steps.text import Text
 from audiohelix.run.model import Pattern
+from audiohelix.run.results import Motif
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.dictionary import Dictionary
 from audiohelix.suite.seg import SegOptions
@@ -60,6 +62,18 @@ class Method:
     """Those that it listens to, if not all. The others are in its library too, with no frames."""
 
 
+@dataclass(frozen=True)
+class TextMethod:
+    """A method that spells the audio in letters of its own, and may build on what others have found."""
+
+    spell: Callable[[Audio, Runner, Sequence[Findings]], Text | None]
+    """None where the audio has nothing for it. The run then has no such reading."""
+    find: Callable[[Text, Meme, Fimo, Runner], list[Pattern]]
+    """Gives the motifs to report, best first."""
+    parameters: Sequence[object]
+    folder: str
+
+
 class Scanner(NamedTuple):
     """How a method finds its stored motifs in other audio."""
 
@@ -70,9 +84,18 @@ class Scanner(NamedTuple):
     sounds: ListSounds | None = None
 
 
+class TextScanner(NamedTuple):
+    spell: Callable[[Audio, Runner, Mapping[int, Motif]], Text]
+    """It is given the motifs that the earlier readings have found, by their stored ranks."""
+    find: Callable[[Text, Sequence[Pattern], Fimo, Runner], list[Pattern]]
+    parameters: Sequence[object]
+
+
 class Plan(NamedTuple):
     methods: Sequence[Method]
     """One, or for each band that for copies and then that for takes."""
     max_motifs: int = MOST_MOTIFS
     parameters: Sequence[object] = ()
     """Those that are no one method's."""
+    phrases: Sequence[TextMethod] = ()
+    """They run after the others."""

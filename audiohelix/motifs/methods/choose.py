@@ -9,12 +9,14 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.listening import LISTENING, Band, choose_band, group_by_band
-from audiohelix.motifs.methods.base import Method, Plan, Read, Scanner
+from audiohelix.motifs.methods.base import Method, Plan, Read, Scanner, TextMethod, TextScanner
 from audiohelix.motifs.methods.copies import method as copies
 from audiohelix.motifs.methods.copies.bands import site_bands
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.events import method as events
 from audiohelix.motifs.methods.events.parameters import EVENTS
+from audiohelix.motifs.methods.phrases import song, syllables
+from audiohelix.motifs.methods.phrases.parameters import PHRASES
 from audiohelix.motifs.methods.published import discover as published
 from audiohelix.motifs.methods.published.events import WholeRecordings
 from audiohelix.motifs.methods.published.parameters import PAPER
@@ -26,7 +28,7 @@ from audiohelix.motifs.methods.takes.sounds import list_sounds
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
 from audiohelix.motifs.steps.features import build_library
-from audiohelix.run.model import Reading
+from audiohelix.run.model import SONG, Reading
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +47,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         return Plan([in_order], settings.max_motifs)
 
     groups = group_by_band(files, settings.min_frequency, settings.max_frequency)
-    methods = []
+    methods, phrases = [], []
     for number, (band, own) in enumerate(groups, 1):
         if band.notice:
             log.warning("%s", band.notice)
@@ -58,7 +60,8 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
                     method, folder=folder, learning=Learning(None, settings.seed, may_be_empty=True)
                 )
             methods.append(method)
-    return Plan(methods, settings.max_motifs, [LISTENING])
+        phrases += _phrases(settings, methods[-1].analysis, methods[-1].folder.removesuffix("takes"))
+    return Plan(methods, settings.max_motifs, [LISTENING], phrases)
 
 
 def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
@@ -85,6 +88,12 @@ def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
         sounds=list_sounds,
     )
     return [for_copies, for_takes]
+
+
+def _phrases(settings: Settings, fine: Analysis, band: str) -> list[TextMethod]:
+    """They read the spectra of takes, so they cost no decoding. `band` begins the names of their folders."""
+    spell, find = partial(syllables.spell, analysis=fine), partial(song.find, settings=settings)
+    return [TextMethod(spell, find, [PHRASES], f"{band}syllables")]
 
 
 def _learning(settings: Settings, max_letters: int) -> Learning:
@@ -118,9 +127,11 @@ def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters:
     )
 
 
-def for_scan(reading: Reading) -> Scanner:
+def for_scan(reading: Reading) -> Scanner | TextScanner:
     """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
     analysis, features = reading.analysis, reading.features
+    if features == SONG:
+        return TextScanner(partial(syllables.spell_again, reading=reading), song.scan, [PHRASES])
     if features in (SYLLABLES, WORDS):
         return Scanner(
             partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES], sounds=list_sounds

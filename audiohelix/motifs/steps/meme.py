@@ -1,6 +1,6 @@
 """Motif finding: give chunks of the database to MEME, and place what it finds in the library."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -32,6 +32,10 @@ class Chunk:
 
     stretches: Sequence[Stretch]
     options: MemeOptions
+
+
+Meme = Callable[[Sequence[Chunk]], list[list[Pattern]]]
+"""`run_meme` on one database."""
 
 
 def run_meme(

@@ -59,6 +59,11 @@ def even_background(dictionary: Dictionary) -> bytes:
     return "".join(f"{letter} {1 / len(letters):.6f}\n" for letter in letters).encode()
 
 
+def estimate_background(fasta: bytes, dictionary: Dictionary, runner: Runner) -> bytes:
+    job = markov_job("background", fasta, alphabet_file(LETTERS[: dictionary.coding.letter_count]), order=1)
+    return background_of(runner.run([job], "Estimating background")[0])
+
+
 def write_database(
     library: Library,
     dictionary: Dictionary,
@@ -72,9 +77,7 @@ def write_database(
     titles = [recording.file for recording in library.recordings]
     fasta = as_fasta(sequences, titles)
     alphabet = alphabet_file(LETTERS[: dictionary.coding.letter_count])
-    if background is None:
-        job = markov_job("background", fasta, alphabet, order=1)
-        background = background_of(runner.run([job], "Estimating background")[0])
+    background = background or estimate_background(fasta, dictionary, runner)
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in {
         SEQUENCES: fasta,

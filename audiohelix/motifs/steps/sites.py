@@ -1,7 +1,7 @@
 """Back to sound: from patterns in frames to the motifs and sites that users see, in seconds."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import chain
 from typing import Any
@@ -29,6 +29,12 @@ class Findings:
     motifs: Sequence[Motif]
     sounds: Sequence[Sound] | None = None
     """None where the method cuts out no sounds."""
+    letters: Sequence[Motif | None] = ()
+    """The motif that each letter stands for, where letters are syllables."""
+
+    def parts(self, phrase: Motif) -> list[Motif]:
+        """The syllables of its consensus."""
+        return [motif for letter in phrase.pwm.argmax(axis=1) if (motif := self.letters[letter])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +63,18 @@ class Outcome:
             for motif, pattern in zip(each.motifs, each.patterns, strict=True)
         }
         order = [(motif, ()) for motif in patterns] if order is None else order
-        motifs = tuple(replace(motif, rank=rank, parts=parts) for rank, (motif, parts) in enumerate(order, 1))
-        model = Model([each.reading for each in findings], [patterns[motif] for motif, _ in order])
+        ranks = {motif: rank for rank, (motif, _) in enumerate(order, 1)}
+        readings = [_with_ranks(each, ranks) for each in findings]
+        motifs = tuple(
+            replace(
+                motif,
+                rank=ranks[motif],
+                parts=parts,
+                alphabet=motif.alphabet and readings[patterns[motif].reading].alphabet,
+            )
+            for motif, parts in order
+        )
+        model = Model(readings, [patterns[motif] for motif, _ in order])
         numbers = json.loads(json.dumps({type(each).__name__: asdict(each) for each in parameters}))
         lists = [each.sounds for each in findings if each.sounds is not None]
         files = {recording.file: at for at, recording in enumerate(audio.recordings)}
@@ -66,6 +82,11 @@ class Outcome:
             chain.from_iterable(lists), key=lambda each: (files[each.file], each.start, each.low_hz)
         )
         return cls(audio.recordings, audio.skipped, motifs, model, numbers, tuple(sounds) if lists else None)
+
+
+def _with_ranks(findings: Findings, ranks: Mapping[Motif, int]) -> Reading:
+    motifs = tuple(ranks.get(each, 0) if each else 0 for each in findings.letters)
+    return replace(findings.reading, alphabet=replace(findings.reading.alphabet, motifs=motifs))
 
 
 def whole_band(library: Library, pattern: Pattern) -> tuple[np.ndarray, np.ndarray]:
@@ -77,7 +98,7 @@ def in_seconds(
     library: Library,
     database: Database,
     patterns: Sequence[Pattern],
-    bands: Bands,
+    bands: Bands = whole_band,
     sounds: np.ndarray | None = None,
 ) -> Findings:
     """`sounds` are records of `SOUND`."""
@@ -135,8 +156,11 @@ def _boxes(library: Library, pattern: Pattern, bands: Bands) -> np.ndarray:
 def _sites(library: Library, database: Database, pattern: Pattern, boxes: np.ndarray) -> tuple[Site, ...]:
     order = np.lexsort((boxes["start"], pattern.hits["file"]))
     hits = pattern.hits[order][["file", "start", "similarity", "p_value"]].tolist()
+    onsets = np.zeros((len(hits), 0)) if pattern.letter_starts is None else pattern.letter_starts[order]
     sites = []
-    for (file, frame, similarity, p_value), (*box, (x, y)) in zip(hits, boxes[order].tolist(), strict=True):
+    for (file, frame, similarity, p_value), (*box, (x, y)), starts in zip(
+        hits, boxes[order].tolist(), (onsets * library.analysis.hop_seconds).round(4).tolist(), strict=True
+    ):
         at = (frame + pattern.pwm_offset) * database.letters_per_frame
         sites.append(
             Site(
@@ -145,6 +169,7 @@ def _sites(library: Library, database: Database, pattern: Pattern, boxes: np.nda
                 similarity=round(similarity, 3),
                 position=None if np.isnan(x) else (round(float(x), 4), round(float(y), 4)),
                 letters=stretch(database.sequences[file], at, at + len(pattern.pwm)),
+                letter_starts=tuple(starts),
             )
         )
     return tuple(sites)

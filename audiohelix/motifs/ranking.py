@@ -53,10 +53,14 @@ def one_list(
     takes = [[motif for motif in each if not _only_inside(motif, copies)] for each in takes]
     places = _Places(list(chain(*takes)))
     parts = {x: syllables.get(x, ()) if x.kind == "phrase" else _parts(x, places) for x in chain(*others)}
-    others = [
-        [x for x in each if x.kind != "take" or len(set(parts[x])) > 1 or not _retells(x, places)]
-        for each in others
-    ]
+    told = _Places([*chain(*takes), *(x for x in chain(*others) if x.kind == "phrase")])
+
+    def is_news(motif: Motif) -> bool:
+        if motif in syllables:
+            return not _only_inside(motif, copies)
+        return motif.kind != "take" or not _retells(motif, told)
+
+    others = [list(filter(is_news, each)) for each in others]
     chosen: dict[Motif, None] = {}
     for motif in filter(None, chain(*zip_longest(*others, *takes))):
         needed = syllables.get(motif, ())
@@ -122,12 +126,12 @@ def _parts(motif: Motif, takes: _Places) -> list[Motif]:
     return list(row) if len(row) > 1 else []
 
 
-def _retells(motif: Motif, takes: _Places) -> bool:
-    """Whether most of its sites are takes, or pieces of takes, that the list already has."""
+def _retells(motif: Motif, told: _Places) -> bool:
+    """Whether most of its sites are takes or phrases, or pieces of them, that the list already has."""
     return bool(
         np.mean(
             [
-                any(max(shares) >= 1 - RANKING.inside_share for _, *shares in takes.at(site))
+                any(max(shares) >= 1 - RANKING.inside_share for _, *shares in told.at(site))
                 for site in _some(motif)
             ]
         )

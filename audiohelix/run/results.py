@@ -106,7 +106,7 @@ class Sound:
 def _load(place: Site | Sound, sr: int | None, mono: bool) -> tuple[np.ndarray, int]:
     if not place.path.is_file():
         raise InputError(
-            f"{place.file} is no longer at {place.path}. Give the folder that holds it to load_run, as audio=."
+            f"{place.file} is no longer at {place.path}. Give its new folder to load_run, as audio=."
         )
     (samples,), rate = read_excerpts(Source(place.path, place.channel), [(place.start, place.end)])
     if mono:

@@ -169,8 +169,8 @@ def test_a_phrase_names_its_syllables_and_a_copy_stands_beside_them(tmp_path):
     (whole,) = (motif for motif in run.motifs if motif.parts)
     (site,) = (site for site in whole.sites if site.file == "7.wav")
     heard = [(start + end) / 2 for _, start, end in marks if site.start < (start + end) / 2 < site.end]
-    assert len(whole.parts) == len(heard) >= 4
-    for rank, middle in zip(whole.parts, heard, strict=True):
+    assert whole.kind == "phrase" and len(heard) == 6
+    for rank, middle in zip(whole.parts, heard[1:], strict=True):  # A repeated syllable counts once.
         assert any(
             each.file == "7.wav" and each.start < middle < each.end for each in run.motifs[rank - 1].sites
         )

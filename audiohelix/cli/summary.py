@@ -44,7 +44,12 @@ def _listened(heard: "Hearing") -> str:
     low, high = (
         f"{hz / 1000:.3g} kHz" if hz >= 999.5 else f"{hz:.3g} Hz" for hz in (heard.low_hz, heard.high_hz)
     )
-    units = {"syllables": ", for syllables", "words": ", for whole calls or words"}.get(heard.features, "")
+    units = {
+        "syllables": ", for syllables",
+        "calls": ", for whole calls",
+        "words": ", for whole calls or words",
+        "clips": ", for the timbre of whole recordings",
+    }.get(heard.features, "")
     return f"Listened from {low} to {high} in frames of {_rounded(1000 * heard.frame_seconds)} ms{units}."
 
 

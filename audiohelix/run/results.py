@@ -221,7 +221,7 @@ class Hearing:
     high_hz: float
     frame_seconds: float
     features: str
-    """For takes, "syllables" or "words": what the sound was cut into."""
+    """For takes, "syllables", "calls", "words" or "clips": what the sound was cut into."""
     letters_per_frame: int = 1
     folder: str = ""
     """Where in the run its letters are."""

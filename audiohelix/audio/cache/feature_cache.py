@@ -17,7 +17,7 @@ from audiohelix.common.shared import SharedFile
 from audiohelix.common.storage import atomic_file, cache_folder
 
 # Raise this when the reader or the features change what they give.
-_VERSION = 3
+_VERSION = 4
 # After the frames come the notices, a line each, and then the count of frames, the count of samples,
 # the file's own rate, the highest level and the notices' size.
 _FOOTER = struct.Struct("<qqqdq")

@@ -21,8 +21,9 @@ from audiohelix.motifs.methods.published import discover as published
 from audiohelix.motifs.methods.published.events import WholeRecordings
 from audiohelix.motifs.methods.published.parameters import PAPER
 from audiohelix.motifs.methods.takes import method as takes
-from audiohelix.motifs.methods.takes.library import SYLLABLES, WORDS, letter_spectra, read_takes
+from audiohelix.motifs.methods.takes.library import choose_and_read, letter_spectra, read_as
 from audiohelix.motifs.methods.takes.parameters import TAKES
+from audiohelix.motifs.methods.takes.segmentation import UNITS
 from audiohelix.motifs.methods.takes.sites import scan as scan_takes
 from audiohelix.motifs.methods.takes.sounds import list_sounds
 from audiohelix.motifs.settings import Settings
@@ -79,7 +80,7 @@ def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
     )
     for_takes = Method(
         fine,
-        partial(read_takes, analysis=fine),
+        partial(choose_and_read, analysis=fine, settings=settings),
         partial(takes.propose, settings=settings),
         Learning(None, settings.seed, may_be_empty=True),
         [TAKES],
@@ -130,12 +131,17 @@ def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters:
 def for_scan(reading: Reading) -> Scanner | TextScanner:
     """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
     analysis, features = reading.analysis, reading.features
+<<<<<<< HEAD
     if features == SONG:
         return TextScanner(partial(syllables.spell_again, reading=reading), song.scan, [PHRASES])
     if features in (SYLLABLES, WORDS):
         return Scanner(
             partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES], sounds=list_sounds
         )
+=======
+    if features in UNITS:
+        return Scanner(partial(read_as, reading), scan_takes, [TAKES], sounds=list_sounds)
+>>>>>>> cc610ae (Name the new levels of takes in the summary and in scan)
     if features == events.FEATURES:
         return Scanner(_frames(analysis, features), events.scan, [EVENTS], events.event_bands)
     return Scanner(_frames(analysis, features), copies.scan, [COPIES], site_bands)

@@ -131,17 +131,10 @@ def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters:
 def for_scan(reading: Reading) -> Scanner | TextScanner:
     """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
     analysis, features = reading.analysis, reading.features
-<<<<<<< HEAD
     if features == SONG:
         return TextScanner(partial(syllables.spell_again, reading=reading), song.scan, [PHRASES])
-    if features in (SYLLABLES, WORDS):
-        return Scanner(
-            partial(read_takes, analysis=analysis, features=features), scan_takes, [TAKES], sounds=list_sounds
-        )
-=======
     if features in UNITS:
         return Scanner(partial(read_as, reading), scan_takes, [TAKES], sounds=list_sounds)
->>>>>>> cc610ae (Name the new levels of takes in the summary and in scan)
     if features == events.FEATURES:
         return Scanner(_frames(analysis, features), events.scan, [EVENTS], events.event_bands)
     return Scanner(_frames(analysis, features), copies.scan, [COPIES], site_bands)

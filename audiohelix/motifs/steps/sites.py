@@ -19,6 +19,8 @@ from audiohelix.sequencing.fasta import stretch
 Bands = Callable[[Library, Pattern], tuple[np.ndarray, np.ndarray]]
 """Gives the bottom and the top of each hit, in Hz."""
 
+_SLIVER = 0.1  # Of a site. The strokes of a drum roll lie farther apart than this.
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:
@@ -172,4 +174,21 @@ def _sites(library: Library, database: Database, pattern: Pattern, boxes: np.nda
                 letter_starts=tuple(starts),
             )
         )
-    return tuple(sites)
+    return without_overlaps(sites)
+
+
+def without_overlaps(sites: Sequence[Site]) -> tuple[Site, ...]:
+    """A site ends where the next begins. If next to nothing would be left of it, the more typical one stays.
+
+    `sites` are those of one motif, in order of file and time.
+    """
+    kept: list[Site] = []
+    for site in sites:
+        last = kept[-1] if kept and kept[-1].file == site.file else None
+        if not last or last.end <= site.start:
+            kept.append(site)
+        elif site.start - last.start > _SLIVER * (last.end - last.start):
+            kept[-1:] = replace(last, end=site.start), site
+        elif site.similarity > last.similarity:
+            kept[-1] = site
+    return tuple(kept)

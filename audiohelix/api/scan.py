@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
 from audiohelix.audio.metadata.began import Clock, TimeSource
-from audiohelix.motifs.scan import scan_for_motifs
+from audiohelix.reviewing.scanning import ReviewedScan
 from audiohelix.run.lessons import follow_lessons, read_lessons
 from audiohelix.run.results import Run
 from audiohelix.run.store import load_model, load_run
@@ -32,7 +31,7 @@ def scan(
 
     Every motif keeps its rank, also where it has no site. The audio that `run` was made from is not needed.
     After a review, sites carry their motif's name, rejected motifs are skipped, and a motif with rejected
-    sites asks for a closer match.
+    sites asks for a closer match. Sounds that were parted, accepted or resized pass that on to their like.
 
         later = audiohelix.scan("out", "next-week/", "out-next-week")
 
@@ -60,11 +59,12 @@ def scan(
     ]
 
     def as_reviewed(found: Run) -> Run:
-        pairs = zip(found.motifs, earlier.motifs, strict=True)
+        pairs = zip(found.motifs, earlier.motifs, strict=False)  # The review may have made more.
         motifs = tuple(replace(ours, parts=theirs.parts) for ours, theirs in pairs)
+        motifs += found.motifs[len(motifs) :]
         return follow_lessons(replace(found, motifs=motifs), lessons)
 
-    search = partial(scan_for_motifs, replace(model, patterns=patterns))
+    search = ReviewedScan(earlier, replace(model, patterns=patterns))
     return make_run(
         "scan",
         search,

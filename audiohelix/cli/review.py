@@ -16,10 +16,10 @@ from audiohelix.cli import options
     help="Serve on this port.  [default: any that is free]",
 )
 @click.option("--browser/--no-browser", default=True, help="Open the page, or only print its address.")
-@options.output("Write the reviewed sites.csv and transitions.csv to this folder, and serve nothing.", False)
+@options.output("Write the reviewed tables to this folder, and serve nothing.", False)
 @options.common
 def command(run: Path, audio: Path | None, port: int, browser: bool, output: Path | None) -> None:
-    """Hear every site, and name, merge and reject.
+    """Hear every site, and name, correct and complete the motifs.
 
     RUN is the output folder of discover, events, scan or find. The page is served to this machine alone,
     until you press Ctrl+C. Each edit is saved at once in RUN/review.json, and the report, export, evaluate

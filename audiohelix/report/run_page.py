@@ -3,7 +3,12 @@
 import json
 import math
 import os
+import re
+import zlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,32 +18,41 @@ from audiohelix.audio.metadata.gaps import listening
 from audiohelix.audio.metadata.zones import parse_timezone
 from audiohelix.report import logo
 from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
-from audiohelix.report.excerpts import Excerpt
-from audiohelix.report.framing import Framing, alphabet_of
+from audiohelix.report.framing import Framing, Framings, alphabet_of
 from audiohelix.report.page import render_page
 from audiohelix.report.spectrogram import Band
+from audiohelix.run.catalogue import NO_MOTIF, catalogue_of
+from audiohelix.run.edits import FORMAT_VERSION
 from audiohelix.run.results import Alphabet, Motif, Recording, Run, Site, logo_name
 from audiohelix.run.review import Verdicts
 from audiohelix.run.transitions import find_transitions
 
-_OPENING, _CLOSING = b'<script id="verdicts" type="application/json">', b"</script>"
+_VERDICTS = re.compile(rb'(<script id="verdicts" type="application/json"(?: data-format="(\d+)")?>)([^<]*)')
+
+Clips = Mapping[int, Sequence[str]]
+"""By a site's number: the links to its clip, its sound and its picture, and the key of its framing."""
 
 
 def render_run(
-    run: Run,
-    framings: Mapping[int, Framing],
-    excerpts: Mapping[int, Excerpt] | None = None,
-    thumbnails: Sequence[int] = (),
+    run: Run, framings: Framings, clips: Clips | None = None, thumbnails: Sequence[int] = ()
 ) -> bytes:
-    """Sites go by their numbers. With no `excerpts`, the page asks a review's server for them."""
+    """Sites go by their numbers. With no `clips`, the page asks a review's server for them."""
     files = {recording.file: number for number, recording in enumerate(run.recordings)}
+    catalogue = catalogue_of(run)
+    spare = {
+        number: [framings.of_site(site, NO_MOTIF), catalogue.novelties.get(number), _row(site, files)]
+        for number, site in enumerate(catalogue.sites)
+        if catalogue.origins[number] == NO_MOTIF and (clips is None or number in clips)
+    }
+    wholes = _frame_recordings(run, framings) if clips is None else []
     left, top, right, bottom = logo.PLOT
     return render_page(
         "run.html",
         run=run,
         title=_title(run),
-        served=excerpts is None,
-        speeds=sorted({framing.speed for framing in framings.values()}),
+        served=clips is None,
+        speeds=sorted({framings.by_key[key].speed for key in framings.of_motifs.values()}),
+        review_format=FORMAT_VERSION,
         legends=_legends(run),
         logo_plot={
             "left": -left / (right - left),
@@ -49,8 +63,15 @@ def render_run(
         data={
             "files": list(map(_describe_file, run.recordings)),
             "zone": _describe_zone(run.settings.get("display_timezone")),
-            "motifs": [_describe(motif, run, framings[motif.rank], files) for motif in run.motifs],
-            "excerpts": {at: [each.clip, each.sound, each.picture] for at, each in (excerpts or {}).items()},
+            "motifs": [
+                _describe(motif, run, framings.of_motifs[motif.rank])
+                | {"rows": [_row(site, files) for site in motif.sites]}
+                for motif in run.motifs
+            ],
+            "spare": spare,
+            "wholes": wholes,
+            "frames": {key: _describe_framing(framing) for key, framing in framings.by_key.items()},
+            "excerpts": clips or {},
             "thumbnails": thumbnails,
         },
     )
@@ -67,23 +88,39 @@ def _describe_zone(name: str | None) -> dict[str, Any]:
     return {"name": name or "", "offset": None if offset is None else offset.total_seconds()}
 
 
-def can_follow_a_review(page: bytes) -> bool:
-    """A page from before there were reviews cannot."""
-    return _OPENING in page
+def page_format(page: bytes) -> int:
+    """The latest format of a review that it can show. That is 0 for a page from before there were reviews."""
+    return int(found[2] or 1) if (found := _VERDICTS.search(page)) else 0
+
+
+def verdicts_in(page: bytes) -> dict[str, Any]:
+    return json.loads(found[3] or "{}") if (found := _VERDICTS.search(page)) else {}
 
 
 def with_verdicts(page: bytes, described: dict[str, Any]) -> bytes:
-    before, _, rest = page.partition(_OPENING)
     text = json.dumps(described, separators=(",", ":")).replace("<", "\\u003c")
-    return b"".join([before, _OPENING, text.encode(), _CLOSING, rest.partition(_CLOSING)[2]])
+    return _VERDICTS.sub(lambda found: found[1] + text.encode(), page, count=1)
 
 
-def describe_verdicts(verdicts: Verdicts) -> dict[str, Any]:
-    """As `templates/run/model.js` reads it."""
-    kept = verdicts.kept()
-    reviewed = verdicts.run()
+def describe_verdicts(verdicts: Verdicts, framings: Framings) -> dict[str, Any]:
+    """As `templates/run/model.js` reads it, and as the pages of earlier versions did."""
+    findings, kept = verdicts.findings, verdicts.kept()
+    reviewed = replace(findings, motifs=verdicts.motifs())
+    files = {recording.file: number for number, recording in enumerate(findings.recordings)}
     gone = verdicts.rejected_sites.union(*kept.values())
     absent = (number for number in range(len(verdicts.sites)) if number not in gone)
+    left_out = {NO_MOTIF, *verdicts.rejected_motifs}
+    made = [
+        _describe(motif, findings, frame_new_motif(motif, verdicts, framings))
+        | {"logo": f"{logo_name(motif.rank)}?{zlib.crc32(repr(verdicts.profiles[motif.rank]).encode()):x}"}
+        for motif in reviewed.motifs[len(findings.motifs) :]
+    ]
+    changed = {
+        number: [framings.of_site(site, verdicts.origins[number]), _row(site, files)]
+        for number in sorted(verdicts.changed)
+        for site in [verdicts.sites[number]]
+    }
+    keys = {*(each["frame"] for each in made), *(str(key) for key, _ in changed.values())}
     return {
         "edits": len(verdicts.edits),
         "last": str(verdicts.edits[-1]) if verdicts.edits else None,
@@ -91,9 +128,26 @@ def describe_verdicts(verdicts: Verdicts) -> dict[str, Any]:
         "rejectedMotifs": sorted(verdicts.rejected_motifs),
         "rejectedSites": sorted(verdicts.rejected_sites),
         "moved": verdicts.moved,
-        "doubles": [number for number in absent if verdicts.motif_of(number) not in verdicts.rejected_motifs],
+        "doubles": [number for number in absent if verdicts.motif_of(number) not in left_out],
         "transitions": find_transitions(reviewed),
+        "alone": len(verdicts.catalogue.novelties.keys() - verdicts.moved.keys() - verdicts.rejected_sites),
+        "made": made,
+        "changed": changed,
+        "frames": {key: _describe_framing(framings.by_key[key]) for key in sorted(keys)},
     }
+
+
+def frame_new_motif(motif: Motif, verdicts: Verdicts, framings: Framings) -> str:
+    """By the sites that it was made of, so that its pictures stay as they are while it grows."""
+    founders = [verdicts.sites[number] for number in verdicts.made[motif.rank].sites]
+    return framings.of_sites(founders, motif, float(np.median([site.end - site.start for site in founders])))
+
+
+def _frame_recordings(run: Run, framings: Framings) -> list[str]:
+    sites = defaultdict(list)
+    for site in catalogue_of(run).sites:
+        sites[site.file].append(site)
+    return [framings.of_recording(each.file, sites[each.file]) for each in run.recordings]
 
 
 def _title(run: Run) -> str:
@@ -102,7 +156,7 @@ def _title(run: Run) -> str:
     return (Path(os.path.commonpath(paths)).name if paths else "") or "Recordings"
 
 
-def _describe(motif: Motif, run: Run, framing: Framing, files: Mapping[str, int]) -> dict[str, Any]:
+def _describe(motif: Motif, run: Run, frame: str) -> dict[str, Any]:
     return {
         "rank": motif.rank,
         "kind": motif.kind,
@@ -114,25 +168,29 @@ def _describe(motif: Motif, run: Run, framing: Framing, files: Mapping[str, int]
         "pwmDuration": _number(motif.pwm_duration),
         "eValue": _number(motif.e_value),
         "significance": _number(motif.significance),
-        "margin": _number(framing.margin),
-        "surroundings": framing.surroundings,
-        "speed": framing.speed,
-        "ticks": [[round(position, 3), label] for position, label in framing.band.ticks()],
-        "rows": _rows(motif.sites, framing.band, files),
+        "frame": frame,
     }
 
 
-def _rows(sites: Sequence[Site], band: Band, files: Mapping[str, int]) -> list[list[float | None]]:
-    """Rows keep a large page small. A site's band and its place on the map are in thousandths."""
-    lows = band.shares([site.low_hz or 0 for site in sites])
-    highs = band.shares([site.high_hz or math.inf for site in sites])
+@lru_cache(4096)
+def _describe_framing(framing: Framing) -> dict[str, Any]:
+    band = framing.band
+    return {
+        "band": [round(band.low, 1), round(band.high, 1), band.linear],
+        "margin": _number(framing.margin),
+        "surroundings": framing.surroundings,
+        "speed": framing.speed,
+        "ticks": [[round(position, 3), label] for position, label in band.ticks()],
+    }
+
+
+def _row(site: Site, files: Mapping[str, int]) -> list[float | None]:
+    """Rows keep a large page small. A site's place on the map is in thousandths."""
     return [
-        [
-            *(files[site.file], round(float(site.start), 4), round(float(site.end), 4)),
-            *(_number(site.p_value, digits=2), _number(site.similarity, digits=3), low, high),
-            *(round(1000 * float(share)) for share in site.position or ()),
-        ]
-        for site, low, high in zip(sites, lows, highs, strict=True)
+        *(files[site.file], round(float(site.start), 4), round(float(site.end), 4)),
+        *(_number(site.p_value, digits=2), _number(site.similarity, digits=3)),
+        *(round(site.low_hz or 0), round(site.high_hz) if site.high_hz else None),
+        *(round(1000 * float(share)) for share in site.position or ()),
     ]
 
 
@@ -166,5 +224,5 @@ def _legend(alphabet: Alphabet, motifs: Sequence[Motif]) -> dict[str, Any]:
         }
         for index in order_by_colour(alphabet.spectra)
     ]
-    kinds = sorted({"copies" if motif.kind == "copy" else "takes" for motif in motifs})
+    kinds = sorted({"copies" if motif.kind == "copy" else f"{motif.kind}s" for motif in motifs})
     return {"band": band, "letters": letters, "kinds": " and ".join(kinds)}

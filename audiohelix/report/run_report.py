@@ -9,11 +9,12 @@ import numpy as np
 from audiohelix.common.parallel import map_on_cores
 from audiohelix.report.cuts import as_jpeg
 from audiohelix.report.excerpts import THUMBNAIL_SIZE, Span, write_excerpts
-from audiohelix.report.framing import alphabet_of, frame_motifs
+from audiohelix.report.framing import Framings, alphabet_of
 from audiohelix.report.glyphs import glyph
 from audiohelix.report.logo import logo_png
 from audiohelix.report.run_page import describe_verdicts, render_run, with_verdicts
-from audiohelix.report.samples import choose_thumbnails, name_clips
+from audiohelix.report.samples import choose_thumbnails, name_clips, name_sounds
+from audiohelix.run.catalogue import catalogue_of
 from audiohelix.run.results import Motif, Run, logo_name
 from audiohelix.run.review import Verdicts
 from audiohelix.run.transitions import write_transitions
@@ -31,29 +32,33 @@ def warm_up() -> None:
 
 def write_report(run: Run, folder: Path, runner: Runner | None = None) -> None:
     """Write `report.html` and all that it links to. The links are relative, so the folder can move."""
-    verdicts = Verdicts(run)
-    framings = frame_motifs(run)
-    sources = {recording.file: recording.source for recording in run.recordings}
-    names: dict[int, str] = {}
+    catalogue, framings = catalogue_of(run), Framings(run)
+    names = name_sounds(catalogue)
     first = 0
     for motif in run.motifs:
         names |= {first + index: name for index, name in name_clips(motif).items()}
         first += len(motif.sites)
 
-    spans = {}
+    sources = {recording.file: recording.source for recording in run.recordings}
+    keys, spans = {}, {}
     for number in [*names, *choose_thumbnails(run, set(names))]:
-        site, framing = verdicts.sites[number], framings[verdicts.origins[number]]
-        spans[number] = Span(sources[site.file], site.start, site.end, framing, names.get(number, ""))
+        site = catalogue.sites[number]
+        key = keys[number] = framings.of_site(site, catalogue.origins[number])
+        spans[number] = Span(
+            sources[site.file], site.start, site.end, framings.by_key[key], names.get(number, "")
+        )
     written = write_excerpts(list(spans.values()), folder, runner)
     excerpts = {number: written[span] for number, span in spans.items() if span in written}
     thumbnails = {number: each.thumbnail for number, each in excerpts.items() if each.thumbnail is not None}
     _write_sheets(list(thumbnails.values()), folder)
-    _write_logos(run, folder)
+    write_logos(run.motifs, run, folder)
     write_transitions(run, folder)
 
-    clips = {number: excerpt for number, excerpt in excerpts.items() if excerpt.clip}
-    page = with_verdicts(render_run(run, framings, clips, list(thumbnails)), describe_verdicts(verdicts))
-    (folder / REPORT).write_bytes(page)
+    clips = {
+        at: [each.clip, each.sound, each.picture, keys[at]] for at, each in excerpts.items() if each.clip
+    }
+    page = render_run(run, framings, clips, list(thumbnails))
+    (folder / REPORT).write_bytes(with_verdicts(page, describe_verdicts(Verdicts(run), framings)))
 
 
 def _write_sheets(thumbnails: Sequence[np.ndarray], folder: Path) -> None:
@@ -68,9 +73,9 @@ def _write_sheets(thumbnails: Sequence[np.ndarray], folder: Path) -> None:
         )
 
 
-def _write_logos(run: Run, folder: Path) -> None:
+def write_logos(motifs: Sequence[Motif], run: Run, folder: Path) -> None:
     def write(motif: Motif) -> None:
         (folder / logo_name(motif.rank)).write_bytes(logo_png(motif, alphabet_of(motif, run)))
 
     (folder / "logos").mkdir(exist_ok=True)
-    map_on_cores(write, run.motifs, "Drawing logos")
+    map_on_cores(write, motifs, "Drawing logos")

@@ -1,12 +1,14 @@
 """Which sites a report on disk shows, since it cannot hold them all."""
 
+import heapq
 import re
 from collections import Counter
 from pathlib import PurePosixPath
 
 import numpy as np
 
-from audiohelix.run.results import Motif, Run
+from audiohelix.run.catalogue import Catalogue
+from audiohelix.run.results import Motif, Run, Site
 
 MOST_CLIPS = ((10, 12), (50, 6))
 """Up to each rank, this many. Clips take most of the time and space of a report."""
@@ -14,6 +16,7 @@ FEWEST_CLIPS = 3
 CLIP_SECONDS = 120
 """Long motifs get fewer clips, so that each motif's clips last about this long in all."""
 THUMBNAILS = 500
+SOUND_CLIPS = 24
 
 
 def name_clips(motif: Motif) -> dict[int, str]:
@@ -33,10 +36,19 @@ def name_clips(motif: Motif) -> dict[int, str]:
         )
         site = motif.sites[index]
         given[site.file] += 1
-        stem = re.sub(r"[^A-Za-z0-9]+", "-", PurePosixPath(site.file).stem)[:40].strip("-")
-        parts = [f"motif-{motif.rank:03d}/{number + 1:02d}", stem, f"{site.start:.2f}s"]
-        names[index] = "_".join(filter(None, parts))
+        names[index] = _name(f"motif-{motif.rank:03d}", number, site)
     return names
+
+
+def name_sounds(catalogue: Catalogue) -> dict[int, str]:
+    """By the sound's number: the most unusual of those with no motif."""
+    unusual = heapq.nlargest(SOUND_CLIPS, catalogue.novelties, key=catalogue.novelties.__getitem__)
+    return {number: _name("sounds", place, catalogue.sites[number]) for place, number in enumerate(unusual)}
+
+
+def _name(folder: str, place: int, site: Site) -> str:
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", PurePosixPath(site.file).stem)[:40].strip("-")
+    return "_".join(filter(None, [f"{folder}/{place + 1:02d}", stem, f"{site.start:.2f}s"]))
 
 
 def choose_thumbnails(run: Run, clipped: set[int]) -> list[int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -18,6 +19,13 @@ _RANGE_DB = (24, 66)
 _BLOCK_SAMPLES = 1 << 20
 _SILENCE = 1e-14
 _CONTRAST = (255 * np.linspace(0, 1, 256) ** 1.3).astype(np.uint8)
+
+
+class Scale(NamedTuple):
+    """The dB at the two ends of the palette."""
+
+    floor: float
+    peak: float
 
 
 @dataclass(frozen=True)
@@ -75,18 +83,31 @@ def shade_spectrogram(
     The samples of `subject`, between two `heights` on the axis, set the scale, whatever is loud around them.
     """
     first, last = subject.start / len(samples), subject.stop / len(samples)
-    if rate > 8 * band.high:
-        lower_rate = int(np.ceil(2.5 * band.high))
-        samples, rate = soxr.resample(samples, rate, lower_rate), lower_rate
-    levels = 10 * np.log10(_band_power(samples, rate, band, size) + np.float32(_SILENCE))
+    levels = _levels(samples, rate, band, size, len(samples) / rate)
     columns = slice(int(first * len(levels)), math.ceil(last * len(levels)))
     rows = slice(min(int(heights[0] * size[1]), size[1] - 1), int(heights[1] * size[1]) + 1)
-    return _shades(levels, size, levels[columns, rows].max())
+    return _shades(levels, size, _scale(levels, levels[columns, rows].max()))
+
+
+def common_scale(
+    pieces: Sequence[np.ndarray], rate: int, band: Band, seconds: float, size: tuple[int, int]
+) -> Scale:
+    """For pictures of `seconds` each that stand side by side, from some pieces of their recording."""
+    levels = np.concatenate([_levels(piece, rate, band, size, seconds) for piece in pieces])
+    floor, _ = _scale(levels, levels.max())
+    # The pieces may all be quiet ones, and noise must not fill the palette.
+    return Scale(floor, max(float(levels.max()), floor + 40))
+
+
+def shade_on_scale(
+    samples: np.ndarray, rate: int, band: Band, size: tuple[int, int], scale: Scale
+) -> np.ndarray:
+    return _shades(_levels(samples, rate, band, size, len(samples) / rate), size, scale)
 
 
 def draw_levels(decibels: np.ndarray, size: tuple[int, int]) -> Image.Image:
     """A picture of frames x bands in dB, lowest band first."""
-    return coloured(_shades(decibels, size, decibels.max()))
+    return coloured(_shades(decibels, size, _scale(decibels, decibels.max())))
 
 
 def coloured(shades: np.ndarray) -> Image.Image:
@@ -95,12 +116,26 @@ def coloured(shades: np.ndarray) -> Image.Image:
     return picture.convert("RGB")
 
 
-def _shades(decibels: np.ndarray, size: tuple[int, int], peak: float) -> np.ndarray:
+def _levels(samples: np.ndarray, rate: int, band: Band, size: tuple[int, int], seconds: float) -> np.ndarray:
+    """Columns x rows in dB, as sharp as suits a picture of `seconds`."""
+    if rate > 8 * band.high:
+        lower_rate = int(np.ceil(2.5 * band.high))
+        samples, rate = soxr.resample(samples, rate, lower_rate), lower_rate
+    power = _band_power(samples, rate, band, size, _window_length(seconds, rate, band))
+    return 10 * np.log10(power + np.float32(_SILENCE))
+
+
+def _scale(decibels: np.ndarray, peak: float) -> Scale:
     sample = np.sort(decibels[:: 1 + len(decibels) // 16], axis=None)
     # A margin beyond the end of a file is silent, and says nothing of the noise.
     sample = sample[min(np.searchsorted(sample, 10 * math.log10(2 * _SILENCE)), len(sample) - 1) :]
     span = min(max(peak - sample[len(sample) // 7], _RANGE_DB[0]), _RANGE_DB[1])
-    shares = np.clip((decibels - peak) * (255 / span) + 255, 0, 255 * (peak > decibels.min()))
+    # Digital silence is dark, though it is its own peak.
+    return Scale(float(peak - span), float(peak)) if peak > decibels.min() else Scale(peak, peak + 1)
+
+
+def _shades(decibels: np.ndarray, size: tuple[int, int], scale: Scale) -> np.ndarray:
+    shares = np.clip((decibels - scale.peak) * (255 / (scale.peak - scale.floor)) + 255, 0, 255)
     picture = Image.fromarray(_CONTRAST.take(shares.T[::-1].astype(np.uint8)))
     return np.asarray(picture.resize(size, Image.Resampling.BICUBIC))
 
@@ -114,9 +149,8 @@ def _window_length(seconds: float, rate: int, band: Band) -> int:
     return step * round(length / step)
 
 
-def _band_power(samples: np.ndarray, rate: int, band: Band, size: tuple[int, int]) -> np.ndarray:
+def _band_power(samples: np.ndarray, rate: int, band: Band, size: tuple[int, int], window: int) -> np.ndarray:
     """Columns x rows. Every sample counts, so a click shows however long the sound is."""
-    window = _window_length(len(samples) / rate, rate, band)
     columns = max(1, min(4 * len(samples) // window, size[0]))
     frames_per_column = max(1, math.ceil(2 * len(samples) / window / columns))
     frame_count = columns * frames_per_column

@@ -7,9 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from audiohelix.common.errors import InputError
-from audiohelix.common.output import amend_output, hold_output
-from audiohelix.report.run_page import can_follow_a_review, describe_verdicts, with_verdicts
-from audiohelix.report.run_report import REPORT, write_report
+from audiohelix.common.output import hold_output
+from audiohelix.report.framing import Framings
+from audiohelix.report.run_page import describe_verdicts
+from audiohelix.report.run_report import REPORT
+from audiohelix.reviewing.exemplars import store_vectors, stored_vectors
+from audiohelix.reviewing.likeness import Axis, Likeness
+from audiohelix.reviewing.measuring import measured
+from audiohelix.reviewing.reporting import update_report
 from audiohelix.run import store
 from audiohelix.run.edits import Edit, findings_digest, write_edits
 from audiohelix.run.recordings import locate_recordings
@@ -25,7 +30,10 @@ class Ledger:
         self._digest = findings_digest(self.findings)
         self._stamp = self._stamp_of_findings()
         self._described: tuple[str, dict[str, Any]] = ("", {})
-        self._warned = False
+        self._warnings: set[str] = set()
+        self.framings = Framings(self.findings)
+        self.likeness = Likeness(Axis.of(self.findings.hearings), self.findings.recordings)
+        self.likeness.known |= stored_vectors(folder, self._digest)
         self.read()
 
     def read(self) -> Verdicts:
@@ -35,15 +43,15 @@ class Ledger:
         """For the page. The last answer is kept, as the report and each tab ask for the same."""
         described = self._described
         if described[0] != revision(verdicts):
-            described = self._described = revision(verdicts), describe_verdicts(verdicts)
+            described = self._described = revision(verdicts), describe_verdicts(verdicts, self.framings)
         return described[1]
 
     def add(self, edit_for: Callable[[Verdicts], Edit]) -> Verdicts:
         with hold_output(self.folder):
             verdicts = self.read()
             edit = edit_for(verdicts)
-            if edit.sites or edit.verb not in ("reject_sites", "restore_sites", "move"):
-                verdicts.add(edit)
+            if edit.sites or edit.verb not in ("reject_sites", "restore_sites", "move", "accept", "refuse"):
+                verdicts.add(measured(edit, verdicts, self.likeness))
                 self._save(verdicts)
             return verdicts
 
@@ -66,23 +74,21 @@ class Ledger:
             self._stamp = stamp
         write_edits(self.folder, self._digest, verdicts.edits)
         try:
-            self._update_report(verdicts)
+            update_report(verdicts, self.describe(verdicts), self.framings)
         except (InputError, OSError) as error:
-            if not self._warned:
-                logger.warning("The edit is saved, but %s does not show it. %s", REPORT, error)
-            self._warned = True
+            self._warn_once(f"The edit is saved, but {REPORT} does not show it. {error}")
+        self.keep_exemplars(verdicts)
 
-    def _update_report(self, verdicts: Verdicts) -> None:
-        if not (self.folder / REPORT).exists():
-            return
-        page = (self.folder / REPORT).read_bytes()
-        with amend_output(self.folder) as draft:
-            if not can_follow_a_review(page):
-                if not all(recording.path.is_file() for recording in self.findings.recordings):
-                    raise InputError("It is from an older version, and writing it anew needs the recordings.")
-                write_report(self.findings, draft)
-                page = (draft / REPORT).read_bytes()
-            (draft / REPORT).write_bytes(with_verdicts(page, self.describe(verdicts)))
+    def keep_exemplars(self, verdicts: Verdicts) -> None:
+        try:
+            store_vectors(verdicts, self._digest, self.likeness)
+        except (InputError, OSError) as error:
+            self._warn_once(f"A scan cannot follow all of this review yet. {error}")
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warnings:
+            self._warnings.add(message)
+            logger.warning("%s", message)
 
     def _stamp_of_findings(self) -> tuple[int, int]:
         status = (self.folder / store.RUN).stat()

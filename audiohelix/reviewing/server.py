@@ -15,10 +15,14 @@ from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
 from tornado.web import Application, HTTPError, RequestHandler
 
-from audiohelix.common.errors import InputError
+from audiohelix.common.errors import AudioHelixError, InputError
+from audiohelix.report.framing import alphabet_of
+from audiohelix.report.logo import logo_png
 from audiohelix.report.run_page import render_run, with_verdicts
 from audiohelix.reviewing.ledger import Ledger, revision
 from audiohelix.reviewing.media import Media
+from audiohelix.reviewing.offers import offer
+from audiohelix.reviewing.splitting import propose_split
 from audiohelix.run.edits import Edit
 from audiohelix.run.review import Verdicts
 
@@ -26,6 +30,8 @@ LOOPBACK = "127.0.0.1"
 _LARGEST_BODY = 16 << 20
 # Any port, since a tunnel from another machine may have its own.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?")
+_SECONDS = r"(\d{1,9}(?:\.\d{1,9})?)"
+_OFFERS = 9
 _TYPES = {"wav": "audio/wav", "jpg": "image/jpeg", "png": "image/png"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self' 'unsafe-inline' data:; frame-ancestors 'none'",
@@ -77,14 +83,16 @@ def serving(ledger: Ledger, port: int = 0) -> Iterator[str]:
 
 
 def _application(ledger: Ledger) -> tuple[Application, str]:
-    media = Media(ledger.findings)
-    service = Service(ledger, media, render_run(ledger.findings, media.framings), secrets.token_urlsafe(24))
+    media, page = Media(ledger.findings, ledger.framings), render_run(ledger.findings, ledger.framings)
+    service = Service(ledger, media, page, secrets.token_urlsafe(24))
     routes = {
         "": _Page,
         "verdicts": _Verdicts,
         "edits": _Edits,
         "undo": _Undo,
-        r"sites/(\d{1,9})/([a-z.]+)": _SitePart,
+        r"offers/(\d{1,9})": _Offers,
+        r"split/(\d{1,9})": _Split,
+        rf"cuts/(\d{{1,9}})/{_SECONDS}-{_SECONDS}/(\w+)/([a-z.]+)": _Cut,
         r"logos/motif-(\d{1,9})\.png": _Logo,
     }
     application = Application(
@@ -120,7 +128,7 @@ class _Guarded(RequestHandler):
     def write_error(self, status_code: int, **details: Any) -> None:
         error = details.get("exc_info", (None, None))[1]
         self.set_header("Content-Type", "text/plain; charset=utf-8")
-        if isinstance(error, InputError | OSError):
+        if isinstance(error, AudioHelixError | OSError):
             self.set_status(409)
             self.finish(str(error).encode(errors="replace"))
         elif status_code == 403:
@@ -129,7 +137,7 @@ class _Guarded(RequestHandler):
             self.finish(self._reason)
 
     def log_exception(self, typ: Any, value: BaseException | None, tb: Any) -> None:
-        if not isinstance(value, InputError | OSError | HTTPError):
+        if not isinstance(value, AudioHelixError | OSError | HTTPError):
             super().log_exception(typ, value, tb)
 
     def body(self) -> Any:
@@ -195,11 +203,32 @@ class _Undo(_Guarded):
                 raise HTTPError(400)
 
 
-class _SitePart(_Guarded):
-    async def get(self, number: str, name: str) -> None:
-        self.send_media(await asyncio.to_thread(self.service.media.part, int(number), name))
+class _Offers(_Guarded):
+    async def get(self, rank: str) -> None:
+        ledger = self.service.ledger
+        numbers = await asyncio.to_thread(lambda: offer(ledger.read(), int(rank), _OFFERS, ledger.likeness))
+        self.write({"sites": numbers})
+
+
+class _Split(_Guarded):
+    async def get(self, rank: str) -> None:
+        ledger = self.service.ledger
+        numbers = await asyncio.to_thread(lambda: propose_split(ledger.read(), int(rank), ledger.likeness))
+        self.write({"sites": numbers})
+
+
+class _Cut(_Guarded):
+    async def get(self, file: str, start: str, end: str, frame: str, name: str) -> None:
+        cut = int(file), float(start), float(end), frame, name
+        self.send_media(await asyncio.to_thread(self.service.media.part, *cut))
 
 
 class _Logo(_Guarded):
     async def get(self, rank: str) -> None:
-        self.send_media(await asyncio.to_thread(self.service.media.logo, int(rank)))
+        self.send_media(await asyncio.to_thread(self._draw, int(rank)))
+
+    def _draw(self, rank: int) -> bytes | None:
+        ledger = self.service.ledger
+        motifs = ledger.findings.motifs if rank <= len(ledger.findings.motifs) else ledger.read().motifs()
+        found = (logo_png(each, alphabet_of(each, ledger.findings)) for each in motifs if each.rank == rank)
+        return next(found, None)

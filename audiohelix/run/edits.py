@@ -2,19 +2,26 @@
 
 import hashlib
 import json
+import math
+import operator
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from numbers import Real
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import REVIEW
 from audiohelix.common.storage import write_durably
 from audiohelix.run.results import Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LONGEST_NAME = 100
-FIELDS = {
+_FIELDS_OF_FORMAT_1 = {
     "name": ("motif", "name"),
     "merge": ("motif", "into"),
     "reject": ("motif",),
@@ -23,6 +30,44 @@ FIELDS = {
     "restore_sites": ("sites",),
     "move": ("sites", "into"),
 }
+FIELDS = _FIELDS_OF_FORMAT_1 | {
+    "part": ("sites",),
+    "accept": ("sites", "into"),
+    "refuse": ("sites", "motif"),
+    "resize": ("sites", "start", "end"),
+    "draw": ("file", "start", "end", "low_hz", "high_hz", "into"),
+}
+"""What the user says, for each verb."""
+PLACING = ("part", "accept", "draw")
+"""These verbs also keep what was measured for them, so that a review opens without audio and MEME."""
+_MEASURED = ("similarities", "profile")
+_NUMBERS = ("start", "end", "low_hz", "high_hz")
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What MEME made of the sites of a motif that the review made."""
+
+    like: int
+    """The motif, of those that were found, in whose letters it is written. With 0 they are the run's."""
+    columns: tuple[dict[str, float], ...]
+    """The PWM, without its zeros."""
+    e_value: float
+    start: float
+    length: float
+    """Where the PWM begins in a site and how long it is, both as shares of the site."""
+
+    @classmethod
+    def parse(cls, record: Any) -> "Profile":
+        try:
+            columns = tuple({key: _number(x) for key, x in each.items()} for each in record["columns"])
+            numbers = (_number(record[name]) for name in ("e_value", "start", "length"))
+            profile = cls(operator.index(record["like"]), columns, *numbers)
+        except (KeyError, TypeError, AttributeError):
+            raise InputError("A motif's profile lacks a part.") from None
+        if not (profile.length > 0 and columns and all(each and min(each.values()) > 0 for each in columns)):
+            raise InputError("A motif's profile is empty.")
+        return profile
 
 
 @dataclass(frozen=True)
@@ -34,7 +79,16 @@ class Edit:
     into: int = 0
     name: str = ""
     sites: tuple[int, ...] = ()
-    """Counted from 0, in the order of the rows of `sites.csv`."""
+    """By their numbers in `Verdicts.sites`."""
+    file: str = ""
+    start: float = 0
+    end: float = 0
+    low_hz: float = 0
+    high_hz: float = 0
+    similarities: tuple[float, ...] = ()
+    """Of each site that is placed, to the others of its new motif."""
+    profile: Profile | None = None
+    """For the motif that they are placed in, if it gets one anew."""
 
     @classmethod
     def parse(cls, record: object) -> "Edit":
@@ -43,15 +97,30 @@ class Edit:
             raise InputError("An edit needs a verb.")
         if verb not in FIELDS:
             raise InputError(f"There is no edit {verb[:20]!r}.")
-        if set(record) != {"verb", *FIELDS[verb]}:
+        if set(record).difference(_MEASURED if verb in PLACING else ()) != {"verb", *FIELDS[verb]}:
             raise InputError(f"The edit {verb} takes {' and '.join(FIELDS[verb])}.")
         motif, into, sites = record.get("motif", 0), record.get("into", 0), record.get("sites", [])
         if not isinstance(sites, list) or any(type(number) is not int for number in (motif, into, *sites)):
             raise InputError("Motifs and sites are given by whole numbers.")
-        return cls(verb, motif, into, _checked_name(record.get("name", "")), tuple(sites))
+        file, similarities = record.get("file", ""), record.get("similarities", [])
+        if not isinstance(file, str) or not isinstance(similarities, list):
+            raise InputError("A recording is given by its name, and similarities as a list.")
+        start, end, low, high = (_number(record.get(name, 0)) for name in _NUMBERS)
+        return cls(
+            *(verb, motif, into, _checked_name(record.get("name", "")), tuple(sites)),
+            *(file, round(start, 4), round(end, 4), round(low, 1), round(high, 1)),
+            similarities=tuple(map(_number, similarities)),
+            profile=Profile.parse(record["profile"]) if "profile" in record else None,
+        )
+
+    @property
+    def format_version(self) -> int:
+        return 1 if self.verb in _FIELDS_OF_FORMAT_1 else 2
 
     def record(self) -> dict[str, object]:
-        return {name: getattr(self, name) for name in ("verb", *FIELDS[self.verb])}
+        names = ("verb", *FIELDS[self.verb], *(name for name in _MEASURED if getattr(self, name)))
+        record = {name: getattr(self, name) for name in names}
+        return record | ({"profile": asdict(self.profile)} if self.profile else {})
 
     def __str__(self) -> str:
         sites = f"{len(self.sites):,} site{'' if len(self.sites) == 1 else 's'}"
@@ -63,6 +132,11 @@ class Edit:
             "reject_sites": f"reject {sites}",
             "restore_sites": f"restore {sites}",
             "move": f"move {sites} to motif {self.into}",
+            "part": f"make a motif of {sites}",
+            "accept": f"add {sites} to motif {self.into}",
+            "refuse": f"refuse {sites} for motif {self.motif}",
+            "resize": "move the ends of a site",
+            "draw": f"draw a site of motif {self.into}" if self.into else "draw a sound",
         }[self.verb]
 
 
@@ -72,6 +146,8 @@ def findings_digest(findings: Run) -> str:
     for motif in findings.motifs:
         places = [(site.file, float(site.start), float(site.end)) for site in motif.sites]
         digest.update(json.dumps([motif.rank, places]).encode())
+    if findings.sounds:
+        digest.update(np.array([(sound.start, sound.end) for sound in findings.sounds], "<f8").tobytes())
     return digest.hexdigest()[:16]
 
 
@@ -103,8 +179,16 @@ def write_edits(folder: Path, digest: str, edits: Sequence[Edit]) -> None:
         (folder / REVIEW).unlink(missing_ok=True)
         return
     lines = ",\n".join(json.dumps(edit.record(), ensure_ascii=False) for edit in edits)
-    text = f'{{"format_version": {FORMAT_VERSION}, "findings": "{digest}", "edits": [\n{lines}\n]}}\n'
-    write_durably(folder / REVIEW, text.encode())
+    version = max(edit.format_version for edit in edits)  # So an older AudioHelix opens all that it can.
+    text = f'{{"format_version": {version}, "findings": "{digest}", "edits": [\n{lines}\n]}}\n'
+    write_durably(folder / REVIEW, text.encode(errors="backslashreplace"))
+
+
+def _number(value: object) -> float:
+    with suppress(OverflowError):
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    raise InputError("Times, frequencies and similarities are given by finite numbers.")
 
 
 def _checked_name(name: object) -> str:

@@ -1,6 +1,7 @@
 """What `scan` learns from a review."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -21,13 +22,15 @@ class Lesson:
     kept: tuple[float, ...]
     rejected: tuple[float, ...]
     """The similarities of its sites that were rejected, or moved to another motif."""
+    gives: bool = False
+    """Some of its sites were parted from it or taken into another motif, so a scan must still find them."""
 
     def threshold(self, least: float) -> float:
         """The similarity that best parts kept sites from rejected ones, and no lower than `least`.
 
         One wrong site among good ones does not raise it, for that would cost more than it saves.
         """
-        if self.into is None or (self.rejected and not self.kept):
+        if (self.into is None and not self.gives) or (self.rejected and not self.kept):
             return math.inf
         levels = np.unique([*self.kept, *self.rejected])
         cuts = np.r_[-np.inf, (levels[1:] + levels[:-1]) / 2]
@@ -36,19 +39,21 @@ class Lesson:
 
 
 def read_lessons(findings: Run) -> dict[int, Lesson]:
-    """By rank, for every motif of what `store.load_run` gave. With no review they change nothing."""
+    """By rank, for the motifs of what `store.load_run` gave and those that its review made."""
     verdicts = read_verdicts(findings)
-    lessons, first = {}, 0
-    for motif in findings.motifs:
-        home = verdicts.home(motif.rank)
-        kept: list[float] = []
-        rejected: list[float] = []
-        for number, site in enumerate(motif.sites, first):
-            stays = number not in verdicts.rejected_sites and verdicts.motif_of(number) == home
-            (kept if stays else rejected).append(site.similarity)
-        first += len(motif.sites)
+    kept: dict[int, list[float]] = defaultdict(list)
+    rejected: dict[int, list[float]] = defaultdict(list)
+    for number, (site, origin) in enumerate(zip(verdicts.catalogue.sites, verdicts.origins, strict=False)):
+        stays = number not in verdicts.rejected_sites and verdicts.motif_of(number) == verdicts.home(origin)
+        (kept if stays or number in verdicts.taught else rejected)[origin].append(site.similarity)
+    givers = {verdicts.origins[number] for number in verdicts.taught}
+    lessons = {}
+    for rank in (*(motif.rank for motif in findings.motifs), *verdicts.made):
+        home = verdicts.home(rank)
         into = None if home in verdicts.rejected_motifs else home
-        lessons[motif.rank] = Lesson(into, verdicts.name(home), tuple(kept), tuple(rejected))
+        lessons[rank] = Lesson(
+            into, verdicts.name(home), tuple(kept[rank]), tuple(rejected[rank]), rank in givers
+        )
     return lessons
 
 

@@ -1,5 +1,7 @@
 """What a report writes beside its page."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -73,6 +75,17 @@ def test_a_faint_site_is_turned_up_for_listening_only(tmp_path):
     )
     assert clip < 0.02
     assert preview == pytest.approx(0.5, abs=0.1)
+
+
+def test_a_sound_that_cancels_between_two_microphones_is_still_seen(tmp_path):
+    recording, times = write_recording(tmp_path, "a.wav", channels=2, tone=100), np.arange(48_000) / 16_000
+    whistle = 0.05 * np.sin(2 * np.pi * 4000 * times)[:, None] * [1, -1]
+    soundfile.write(recording.path, soundfile.read(recording.path)[0] + whistle, 16_000)
+    site = replace(make_site("a.wav", 1, 1.5), low_hz=3800, high_hz=4200)
+    write_report(make_run([recording], [make_motif(1, [site])]), tmp_path / "run")
+    (path,) = (tmp_path / "run/spectrograms").rglob("*.jpg")
+    rows = np.asarray(Image.open(path).convert("L")).mean(axis=1)
+    assert rows[56:72].max() > 200 > 80 > rows[:40].max()
 
 
 def test_a_recording_that_has_gone_costs_only_its_clips(tmp_path, caplog):

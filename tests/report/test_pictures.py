@@ -15,7 +15,7 @@ from PIL import Image
 from audiohelix.report import glyphs, logo
 from audiohelix.report.colours import letter_colours
 from audiohelix.report.drawing import time_ticks
-from audiohelix.report.framing import frame_motifs
+from audiohelix.report.framing import Framings
 from audiohelix.report.run_report import write_report
 from audiohelix.report.spectrogram import Band, draw_spectrogram
 from audiohelix.report.timeline import SPECTROGRAM_SIZE, Lane, draw_timeline
@@ -86,7 +86,7 @@ def test_a_short_sweep_is_a_thin_line_in_its_place_whatever_is_loud_beside_it(
 
     (path,) = (tmp_path / "run/spectrograms").rglob("*.jpg")
     brightness = np.asarray(Image.open(path).convert("L")).astype(int)
-    framing = frame_motifs(run)[1]
+    (framing,) = Framings(run).by_key.values()
     for share in (0.25, 0.5, 0.75):
         across = (framing.margin + share * seconds) / (seconds + 2 * framing.margin)
         column = brightness[:110, int(across * brightness.shape[1])]

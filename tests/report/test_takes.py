@@ -99,6 +99,23 @@ def test_nothing_overflows_a_narrow_screen(open_page, report, view):
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
 
 
+def test_sounds_with_no_motif_come_the_most_unusual_first_and_only_some_have_clips(
+    open_page, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("audiohelix.report.samples.SOUND_CLIPS", 3)
+    write_report(make_song(tmp_path, verses=2, strays=True), tmp_path / "run")
+    page = open_page(tmp_path / "run/report.html")
+    page.get_by_role("link", name="Other sounds").click()
+    expect(page.locator("#clips-heading")).to_have_text("3 of 4 sounds, the most unusual first")
+    expect(page.locator(".tile [title=Novelty]")).to_have_text(["3.30", "3.30", "1.30"])
+    assert all(
+        4 <= float(text.split()[0]) < 8.1
+        for text in page.locator("#stage .frequencies span").all_inner_texts()
+    )
+    page.locator("#stage .sound").click()
+    assert wait_until_heard(page) == "clips/sounds/01_dawn_3.30s.wav"
+
+
 def test_each_motif_plays_at_the_speed_of_its_own_band(open_page, tmp_path):
     site, alphabet = make_site("a.wav", 0.2, 0.4), make_alphabet(band=(1000, 150e3))
     sites = [site, replace(site, low_hz=40e3, high_hz=60e3), replace(site, low_hz=4e3, high_hz=6e3)]

@@ -24,3 +24,20 @@ def song(stored_song, tmp_path):
 def address(song):
     with serving(Ledger(song)) as served:
         yield served
+
+
+@pytest.fixture
+def open_tab(browser):  # noqa: F811
+    context = browser.new_context(viewport={"width": 1280, "height": 900})
+    context.set_default_timeout(15_000)
+    errors = []
+
+    def open_(address):
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(address)
+        return page
+
+    yield open_
+    context.close()
+    assert not errors

@@ -8,36 +8,9 @@ from audiohelix.reviewing.ledger import Ledger
 from audiohelix.reviewing.server import serving
 from tests.report.browser import place_on_map, wait_until_heard
 from tests.report.runs import make_song, store_run
+from tests.reviewing.page import counts, drag, press
 
 ODD_NAME = """</script><img src=x onerror="alert(1)"> ../é 鳥"""
-
-
-@pytest.fixture
-def open_tab(browser):
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
-    context.set_default_timeout(15_000)
-    errors = []
-
-    def open_(address):
-        page = context.new_page()
-        page.on("pageerror", lambda error: errors.append(error))
-        page.goto(address)
-        return page
-
-    yield open_
-    context.close()
-    assert not errors
-
-
-def press(page, keys, saved=None):
-    for key in keys.split():
-        page.keyboard.press(key)
-    if saved:
-        expect(page.locator("#saved")).to_have_text(f"Saved: {saved}", timeout=15_000)
-
-
-def counts(folder):
-    return [len(motif.sites) for motif in audiohelix.load_run(folder).motifs]
 
 
 def seconds_playing(page):
@@ -49,7 +22,7 @@ def test_every_site_is_seen_and_heard_alone_and_in_its_surroundings(open_tab, ad
     page = open_tab(f"{address}#motif/3")
     expect(page.locator(".tile")).to_have_count(40)
     press(page, "End")
-    expect(page.locator(".stage .name")).to_have_text("dusk.wav at 0:18.80")
+    expect(page.locator("#stage .name")).to_have_text("dusk.wav at 0:18.80")
     assert seconds_playing(page) == pytest.approx(0.1, abs=1e-3)
     press(page, "s")
     assert seconds_playing(page) == pytest.approx(4.1, abs=1e-3)
@@ -67,7 +40,7 @@ def test_the_keyboard_alone_makes_every_edit_and_the_report_follows(open_tab, op
     press(page, "Enter", "reject 3 sites")
     press(page, "Home ArrowRight ArrowRight ArrowRight Shift+ArrowRight m 2 Enter", "move 2 sites to motif 2")
     expect(page.locator(".tile")).to_have_count(18)
-    expect(page.locator(".stage")).to_contain_text("Similarity0.94")
+    expect(page.locator("#stage")).to_contain_text("Similarity0.94")
     press(page, "n")
     page.keyboard.insert_text(ODD_NAME)
     press(page, "Enter", f"name motif 1 “{ODD_NAME}”")
@@ -99,12 +72,8 @@ def test_a_hundred_sites_take_one_key_each_however_fast(open_tab, tmp_path):
 
 def test_sites_that_are_ringed_on_the_map_are_moved(open_tab, address, song):
     page = open_tab(f"{address}#map")
-    first, *others = [(0.05, 0.05), (0.145, 0.05), (0.145, 0.3), (0.05, 0.3)]
-    page.mouse.move(*place_on_map(page, *first))
-    page.mouse.down()
-    for corner in others:
-        page.mouse.move(*place_on_map(page, *corner))
-    page.mouse.up()
+    corners = [(0.05, 0.05), (0.145, 0.05), (0.145, 0.3), (0.05, 0.3)]
+    drag(page, *(place_on_map(page, *corner) for corner in corners))
     page.get_by_role("button", name="Move 8 sites").click()
     page.get_by_role("button", name="Motif 3").click()
     press(page, "", "move 8 sites to motif 3")

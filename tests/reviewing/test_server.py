@@ -4,6 +4,7 @@ import csv
 import http.client
 import io
 import json
+import re
 import shutil
 import signal
 import subprocess
@@ -38,6 +39,11 @@ def ask(address, path="", body=None, **headers):
     return response.status, content
 
 
+def cut_link(address, file, start, end, name="clip.wav"):
+    frame = re.search(rb'"wholes":\["(\w+)"', ask(address)[1])[1].decode()
+    return f"cuts/{file}/{start}-{end}/{frame}/{name}"
+
+
 def test_the_command_listens_on_the_loopback_address_and_ends_on_ctrl_c(song):
     command = [sys.executable, "-m", "audiohelix", "review", song, "--no-browser"]
     as_in_a_terminal = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
@@ -53,7 +59,7 @@ def test_the_command_listens_on_the_loopback_address_and_ends_on_ctrl_c(song):
 
 
 def test_the_token_the_host_and_the_origin_are_all_needed(address, song):
-    for path in ("/", "/wrong/", "/wrong/verdicts", "/wrong/sites/0/clip.wav", "/report.html"):
+    for path in ("/", "/wrong/", "/wrong/verdicts", "/wrong/offers/1", "/report.html"):
         assert ask(address, path)[0] == 403
     assert ask(address, "/wrong/edits", REJECT)[0] == 403
     assert ask(address, Host="other.example")[0] == 403
@@ -67,11 +73,14 @@ def test_no_address_names_a_file_and_bad_edits_are_refused(address, song):
     for path in (
         "run.json",
         "../song/run.json",
-        "sites/100/clip.wav",
-        "sites/0/run.json",
+        cut_link(address, 2, 0, 1),
+        cut_link(address, 0, 0, 1, "run.json"),
+        "cuts/0/0-1/noframe/clip.wav",
         "logos/motif-9.png",
     ):
         assert ask(address, path)[0] == 404
+    for start, end, reason in [(30, 31, b"has no sound"), (2, 1, b"has no sound"), (0, 99_999, b"too much")]:
+        assert reason in ask(address, cut_link(address, 0, start, end, "strip.jpg"))[1]
     assert ask(address, "edits", "{")[0] == ask(address, "undo", "[]")[0] == 400
     assert ask(address, "edits", '{"verb": "reject", "motif": 9}') == (
         409,
@@ -82,10 +91,11 @@ def test_no_address_names_a_file_and_bad_edits_are_refused(address, song):
 
 def test_a_clip_is_the_original_samples_whole_or_in_parts(address, song):
     site = audiohelix.load_run(song).motifs[1].sites[3]
-    clip = ask(address, "sites/23/clip.wav")[1]
+    link = cut_link(address, 0, site.start, site.end)
+    clip = ask(address, link)[1]
     original = soundfile.read(site.path, start=round(site.start * 16_000), frames=1600)[0]
     np.testing.assert_array_equal(soundfile.read(io.BytesIO(clip))[0], original)
-    assert ask(address, "sites/23/clip.wav", Range="bytes=2-9") == (206, clip[2:10])
+    assert ask(address, link, Range="bytes=2-9") == (206, clip[2:10])
 
 
 def test_a_port_in_use_is_named(address, song):
@@ -104,7 +114,7 @@ def test_audio_that_has_moved_is_found_and_no_namesake_stands_in(tmp_path):
         write_recording(tmp_path / "new", name, seconds)
 
     with serving(Ledger(folder, tmp_path / "new")) as address:
-        north, south, east, west = (ask(address, f"sites/{number}/clip.wav") for number in range(4))
+        north, south, east, west = (ask(address, cut_link(address, number, 0, 0.5)) for number in range(4))
 
     assert north[0] == east[0] == 200
     assert b"south/1.wav is no longer at" in south[1]

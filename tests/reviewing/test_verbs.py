@@ -60,12 +60,17 @@ def test_load_run_follows_each_verb_and_undo_leaves_no_trace(folder):
     assert files(folder) == before
 
 
-def test_a_review_of_format_1_opens(folder):
+def test_a_review_of_format_1_opens_and_keeps_its_format(folder):
     shutil.copy(FIXTURES / "review-v1.json", folder / "review.json")
     first, second = audiohelix.load_run(folder).motifs
     assert (first.name, second.name) == ("Zaunkönig", "")
     assert [site.start for site in first.sites] == [0.28, 2.08, 2.72, 0.64, 2.8, 2.64]
     assert [site.start for site in second.sites] == [0.08, 2.56, 0.52, 2.08, 0.08]
+    review = audiohelix.review(folder)
+    review.resize(first.sites[0], end=first.sites[0].end - 0.1)
+    assert json.loads((folder / "review.json").read_bytes())["format_version"] == 2
+    review.undo()
+    assert (folder / "review.json").read_bytes() == (FIXTURES / "review-v1.json").read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -91,7 +96,7 @@ def test_an_edit_that_cannot_be_made_changes_nothing(folder, edit, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "newer AudioHelix"),
+        ({"format_version": 3}, "newer AudioHelix"),
         ({"findings": "0" * 16}, "another run"),
         ({"edits": 7}, "damaged"),
         ({"edits": [{"verb": "reject_sites", "sites": [12]}]}, "damaged. There is no site 12"),

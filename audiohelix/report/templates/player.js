@@ -31,10 +31,11 @@ const player = (() => {
     current = whenDone = null;
   }
 
-  function play(sound, then = null) {
+  // `then` is called `gap` milliseconds after the end, which keeps short sounds from running together.
+  function play(sound, then = null, gap = 250) {
     stop();
     error.hidden = true;
-    [current, whenDone] = [sound, then];
+    [current, whenDone] = [sound, then && (() => (pause = setTimeout(then, gap)))];
     audio.src = sound;
     mark(true);
     follow();
@@ -51,8 +52,7 @@ const player = (() => {
   audio.addEventListener("ended", () => {
     const then = whenDone;
     stop();
-    // A gap keeps short sounds from running together.
-    if (then) pause = setTimeout(then, 250);
+    then?.();
   });
   document.addEventListener("click", (event) => {
     const sound = event.target.closest("[data-sound]")?.dataset.sound;
@@ -60,5 +60,8 @@ const player = (() => {
   });
   document.addEventListener("keydown", (event) => event.key === "Escape" && stop());
 
-  return { play, stop, toggle };
+  // Seconds into `sound`, or null if that is not what plays.
+  const position = (sound) => (sound === current ? audio.currentTime : null);
+
+  return { play, stop, toggle, position };
 })();

@@ -21,8 +21,8 @@ function showSaved() {
   showView();
 }
 
-// `body` is called when its turn comes.
-function send(path, body) {
+// `body` is called when its turn comes, and `then` when the page shows what it did.
+function send(path, body, then) {
   waiting++;
   tell("");
   showCommands();
@@ -30,15 +30,34 @@ function send(path, body) {
     try {
       saved = await ask(path, body());
     } catch (error) {
+      then = null;
       tell(`Not saved. ${error.message}`);
       saved = await ask("verdicts").catch(() => saved);
     }
-    if (--waiting === 0) showSaved();
+    if (--waiting === 0 || then) showSaved();
+    then?.();
   });
 }
 
-const edit = (record) => send("edits", () => record);
+const edit = (record, then) => send("edits", () => record, then);
 const undo = () => send("undo", () => ({ revision: saved.revision }));
+
+// What the server works out for the review as it is now. `show` gets null until it is there, and not what is outdated by then.
+function consultation(show) {
+  let asked = null;
+  async function consult(path) {
+    const wanted = `${path}?${verdicts.revision}`;
+    if (wanted === asked) return;
+    asked = wanted;
+    show(null);
+    const answer = await ask(path).catch((error) => ({ sites: [], problem: error.message }));
+    if (wanted !== asked) return;
+    // Another tab may have drawn a site that this one has yet to hear of.
+    show(answer.sites.map((number) => sites.get(number)).filter(present), answer.problem);
+    showCommands();
+  }
+  return { consult, forget: () => (asked = null) };
+}
 
 function catchUp() {
   if (document.hidden || waiting) return;
@@ -56,7 +75,7 @@ addEventListener("beforeunload", (event) => waiting && event.preventDefault());
 // A picture or a sound that fails says nothing of why, so the reason is asked for.
 let explained = 0;
 document.addEventListener("error", async ({ target }) => {
-  if (!target.src?.includes("/sites/") || Date.now() < explained + 3000) return;
+  if (!target.src?.includes("/cuts/") || Date.now() < explained + 3000) return;
   explained = Date.now();
   const response = await fetch(target.src).catch(() => null);
   if (!response?.ok) tell(response ? await response.text() : "The review's command is no longer running.");

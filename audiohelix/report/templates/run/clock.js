@@ -35,8 +35,8 @@ function timeOf(site) {
 function offerZones() {
   const choice = byId("zone");
   const names = new Set([data.zone.name, Intl.DateTimeFormat().resolvedOptions().timeZone, "UTC", ...Intl.supportedValuesOf("timeZone")]);
-  choice.append(...[...names].filter(Boolean).map((name) => element("option", {}, name)));
   choice.disabled = !dated.some(hasZone);
+  if (!choice.disabled) choice.append(...[...names].filter(Boolean).map((name) => element("option", {}, name)));
   const follow = () => {
     try {
       offsetAt = choice.value ? offsetsOf(choice.value) : null;

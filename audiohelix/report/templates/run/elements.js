@@ -82,7 +82,7 @@ function timeAxis(start, end, most = 10) {
   const axis = element("div.times", { "aria-hidden": "true" });
   for (let index = Math.ceil(start / step); index * step <= end; index++) {
     const time = index * step;
-    const label = step > 10 ? clock(time, 0) : end < 0.3 ? `${+(1000 * time).toPrecision(6)} ms` : `${+time.toPrecision(6)} s`;
+    const label = step > 10 ? clock(time, 0) : start >= 1 ? clock(time, Math.max(0, -Math.floor(Math.log10(step) + 1e-9))) : end < 0.3 ? `${+(1000 * time).toPrecision(6)} ms` : `${+time.toPrecision(6)} s`;
     axis.append(element("span", { style: `left: ${percent((time - start) / (end - start))}` }, label));
   }
   return axis;

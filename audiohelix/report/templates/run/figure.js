@@ -3,9 +3,9 @@ const NARROWEST_LOGO = 0.3;
 const thumbnailOf = new Map(data.thumbnails.map((number, place) => [number, place]));
 
 // Where the site lies in a picture with this margin, for its box and for the playhead.
-function boxStyle(site, margin = site.origin.margin) {
+function boxStyle(site, margin = site.frame.margin) {
   const whole = site.end - site.start + 2 * margin;
-  return `--from: ${percent(margin / whole)}; --low: ${percent(site.low / 1000)}; --high: ${percent(site.high / 1000)}`;
+  return `--from: ${percent(margin / whole)}; --low: ${percent(heightOf(site.low, site.frame))}; --high: ${percent(heightOf(site.high, site.frame))}`;
 }
 
 function soundButton(site, { picture = site.excerpt.picture, sound = site.excerpt.sound, margin, label = siteName(site) } = {}) {
@@ -13,7 +13,7 @@ function soundButton(site, { picture = site.excerpt.picture, sound = site.excerp
   return element("button.sound", attributes, element("img", { loading: "lazy", src: picture, alt: "" }), element("span.box"));
 }
 
-const hasPicture = (site) => served || site.number in data.excerpts || thumbnailOf.has(site.number);
+const hasPicture = (site) => served || Boolean(site.clips) || (thumbnailOf.has(site.number) && !site.resized);
 
 // Only to look at. On disk, most sites of the map have just a place on a sheet of 10 by 10 thumbnails.
 function sitePicture(site) {
@@ -24,17 +24,24 @@ function sitePicture(site) {
     : element("div.picture", { style: `${boxStyle(site)}; ${sheet}` }, element("span.box"));
 }
 
-const frequencyAxis = (motif) =>
-  element("div.frequencies", { "aria-hidden": "true" }, motif.ticks.map(([position, label]) => element("span", { style: `bottom: ${percent(position)}` }, label)));
+const frequencyAxis = (frame) =>
+  element("div.frequencies", { "aria-hidden": "true" }, frame.ticks.map(([position, label]) => element("span", { style: `bottom: ${percent(position)}` }, label)));
 
 const bitAxis = (motif) =>
   element("div.bits", { "aria-hidden": "true" }, range(Math.floor(motif.bits) + 1).map((bits) => element("span", { style: `bottom: ${percent(bits / motif.bits)}` }, bits)));
 
+const largePicture = (site) => soundButton(site, served ? { picture: site.part("large.jpg") } : {});
+
+// With no logo.
+const soundFigure = (site) =>
+  element("div.figure", {}, element("div.plot", {}, largePicture(site), frequencyAxis(site.frame)), timeAxis(-site.frame.margin, site.end - site.start + site.frame.margin, 9));
+
 function motifFigure(motif, site, { axes }) {
+  if (motif === noMotif) return site ? soundFigure(site) : element("p.silent.muted", {}, "No clip");
   const siteDuration = site ? site.end - site.start : motif.duration;
-  const margin = (site?.origin ?? motif).margin;
-  // The PWM of takes is of all of them warped to one length, so it is stretched to the one that is shown.
-  const stretch = motif.kind === "take" ? siteDuration / motif.duration : 1;
+  const margin = (site?.frame ?? frames[motif.frame]).margin;
+  // The PWM of takes or phrases is of all of them warped to one length, so it is stretched to the one that is shown.
+  const stretch = motif.kind === "copy" ? 1 : siteDuration / motif.duration;
   const [pwmStart, pwmEnd] = [stretch * motif.pwmStart, stretch * (motif.pwmStart + motif.pwmDuration)];
   const [first, last] = [-margin, siteDuration + margin];
   // A card crops a logo that overhangs its picture, so that all cards line up.
@@ -54,19 +61,19 @@ function motifFigure(motif, site, { axes }) {
     element("div.funnel", { style: enlarged ? funnel : "visibility: hidden" }),
     site
       ? element("div.plot", { style: between(share(first), share(last)) },
-          soundButton(site, served && axes ? { picture: site.part("large.jpg") } : {}),
-          axes && frequencyAxis(site.origin))
+          axes ? largePicture(site) : soundButton(site),
+          axes && frequencyAxis(site.frame))
       : element("p.silent.muted", {}, motif.sites.length ? "No clip" : absence(motif)),
     axes && timeAxis(start, end, 9));
 }
 
 function absence(motif) {
   if (motif.home !== motif) return `Merged into motif ${motif.home.rank}`;
-  return motif.rejected ? "Rejected" : sites.some((site) => site.origin === motif) ? "No site is left" : "Not found in these recordings";
+  return motif.rejected ? "Rejected" : (data.motifs[motif.rank - 1]?.rows.length ?? 1) ? "No site is left" : "Not found in these recordings";
 }
 
 const swatch = (motif) => element("span.swatch", { style: `--colour: ${motif.colour}` });
 const motifLink = (motif) => element("a.chip", { href: motif.link }, swatch(motif), element("bdi", {}, motif.name));
-const kindBadge = (motif) => element("span.badge", { title: KINDS[motif.kind] }, motif.kind === "copy" ? "copies" : "takes");
+const kindBadge = (motif) => element("span.badge", { title: KINDS[motif.kind] }, motif.kind === "copy" ? "copies" : `${motif.kind}s`);
 const extent = (motif) => `${counted(motif.sites.length, "site")} in ${counted(motif.files.length, "file")}`;
-const KINDS = { copy: "One recording of a sound, heard again", take: "The same sound, made again" };
+const KINDS = { copy: "One recording of a sound, heard again", take: "The same sound, made again", phrase: "A stretch that recurs with no silence to mark it" };

@@ -1,26 +1,32 @@
 // One motif: its logo over the chosen site, its sites side by side, and what is known about it.
 const TILE_PAGE = 60;
 // What the view shows. `shown` are the sites that have tiles, and `chosen` is the one on the stage.
-const stand = { motif: null, shown: [], chosen: null, tiles: new Map(), reveal: () => {} };
+const stand = { motif: null, shown: [], chosen: null, drawn: "", tiles: new Map(), reveal: () => {} };
 
 // After an edit it is called again for the same motif, and keeps its tiles and its place.
 function showMotif(motif, wanted) {
   const shown = examplesOf(motif);
   const again = stand.motif === motif;
-  const sameSites = again && shown.length === stand.shown.length && shown.every((site, at) => site === stand.shown[at]);
+  // An edit can change a site's picture or its figure, and an undo can give its number to another.
+  const drawn = served ? shown.map((site) => site.number in verdicts.changed ? `${site.excerpt.picture} ${site.similarity}` : "").join("") + motif.logo : "";
+  const outdated = again && drawn !== stand.drawn;
+  const sameSites = again && !outdated && shown.length === stand.shown.length && shown.every((site, at) => site === stand.shown[at]);
   const stays = (site) => shown.includes(site);
   const chosen = again ? (stand.shown.slice(stand.shown.indexOf(stand.chosen)).find(stays) ?? shown.at(-1)) : stays(wanted) ? wanted : shown[0];
-  if (!again) Object.assign(stand, { tiles: new Map(), chosen: null });
-  Object.assign(stand, { motif, shown });
+  if (!again || outdated) Object.assign(stand, { tiles: new Map(), chosen: null });
+  Object.assign(stand, { motif, shown, drawn });
 
-  byId("motif-heading").replaceChildren(...motifHeading(motif));
+  byId("motif-heading").replaceChildren(...(motif === noMotif ? soundsHeading() : motifHeading(motif)));
   byId("relations").replaceChildren(...relations(motif));
   byId("clips").hidden = !shown.length;
-  byId("clips-heading").textContent = `${shown.length < motif.sites.length ? `${shown.length} of ${counted(motif.sites.length, "site")}` : "Sites"}, from the most typical to the least`;
+  byId("clips-heading").textContent = motif === noMotif
+    ? `${served || shown.length === soundCount() ? "Sounds" : `${shown.length} of ${counted(soundCount(), "sound")}`}, the most unusual first`
+    : `${shown.length < motif.sites.length ? `${shown.length} of ${counted(motif.sites.length, "site")}` : "Sites"}, from the most typical to the least`;
   if (!sameSites) stand.reveal = fillInPages(byId("tiles"), shown, siteTile, TILE_PAGE, { wanted: shown.indexOf(chosen) });
   if (chosen !== stand.chosen || !chosen) choose(chosen);
   markTiles();
-  byId("motif-details").replaceChildren(...[activityPanel(motif), !served && motif.sites.length > 0 && siteTable(motif, wanted)].filter(Boolean));
+  const details = motif === noMotif ? [!served && otherSounds()] : [activityPanel(motif), !served && motif.sites.length > 0 && siteTable(motif, wanted)];
+  byId("motif-details").replaceChildren(...details.filter(Boolean));
 }
 
 function choose(site) {
@@ -45,6 +51,16 @@ function playFrom(site) {
   player.play(site.excerpt.sound, () => playFrom(stand.shown.slice(stand.shown.indexOf(site) + 1).find((next) => !next.rejected)));
 }
 
+const soundCount = () => (served ? noMotif.sites.length : verdicts.alone);
+
+const soundsHeading = () => [
+  element("h2.name", { tabindex: -1 }, "Sounds with no motif"),
+  element("p.muted", {}, `${counted(soundCount(), "sound")} that stand out of the background, but are like too few others.`),
+];
+
+const otherSounds = () =>
+  element("p.muted", {}, "They are all in ", element("a", { href: "sounds.csv" }, "sounds.csv"), ". To hear them all, or to give them a motif, run ", element("code", {}, "audiohelix review"), " on this folder.");
+
 function motifHeading(motif) {
   const chosen = chosenMotifs();
   const order = (chosen.includes(motif) ? chosen : motifs).filter((other) => other.standing || other === motif);
@@ -58,7 +74,7 @@ function motifHeading(motif) {
     motif.standing ? extent(motif) : absence(motif),
     motif.significance !== null && `significance ${+motif.significance.toPrecision(3)}`,
     motif.eValue !== null && `MEME E-value ${scientific(motif.eValue)}`,
-    motif.speed !== 1 && `plays ten times ${motif.speed < 1 ? "slower" : "faster"}`,
+    speedNote(frames[motif.frame]),
   ];
   return [
     element("h2.name", { tabindex: -1 }, swatch(motif), motif.name),
@@ -67,6 +83,8 @@ function motifHeading(motif) {
     element("div.toolbar.rest", {}, neighbour(-1, "‹ Previous"), neighbour(1, "Next ›")),
   ];
 }
+
+const speedNote = ({ speed }) => speed !== 1 && `plays ten times ${speed < 1 ? "slower" : "faster"}`;
 
 function relations(motif) {
   const line = (label, links) => links.length > 0 && element("p.relation", {}, element("span.muted", {}, label), links);
@@ -83,17 +101,19 @@ function siteFacts(motif, site) {
   const facts = site && {
     "Clock time": site.time !== null && new Date(1000 * site.time).toISOString().slice(0, 19).replace("T", " "),
     Length: length(site.end - site.start),
-    Similarity: site.similarity?.toFixed(2),
-    "p-value": !served && scientific(site.pValue),
-    "Found in": site.origin !== motif && `motif ${site.origin.rank}`,
+    Similarity: motif !== noMotif && site.similarity?.toFixed(2),
+    Novelty: motif === noMotif && !site.added && site.novelty.toFixed(2),
+    Sound: motif === noMotif && speedNote(site.frame),
+    "p-value": !served && site.origin !== noMotif && scientific(site.pValue),
+    "Found in": site.origin !== motif && site.origin !== noMotif && `motif ${site.origin.rank}`,
   };
   const listed = Object.entries(facts ?? {}).filter(([, value]) => value).map(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
   return element("div.aside", {},
     site && served && surroundings(site),
     site && element("p.name", {}, siteName(site)),
     element("dl.facts", {}, listed.flat()),
-    !served && similarityBars(motif, site),
-    element("p.toolbar", {}, site && element("a", { href: site.excerpt.clip, download: served ? `motif-${motif.rank}_site-${site.number}.wav` : "" }, "Clip"), element("a", { href: motif.logo }, "Logo")));
+    !served && motif !== noMotif && similarityBars(motif, site),
+    element("p.toolbar", {}, site && element("a", { href: site.excerpt.clip, download: served ? `motif-${motif.rank}_site-${site.number}.wav` : "" }, "Clip"), motif.logo && element("a", { href: motif.logo }, "Logo")));
 }
 
 // Two humps say that the motif holds two sounds.
@@ -114,7 +134,7 @@ function siteTile(site) {
   const tile = element("li.card.tile", { click: (event) => (served ? pick(site, event) : choose(site)) },
     soundButton(site),
     element("p.name", { title: site.file.name }, site.file.name),
-    element("p.heading.muted", {}, element("span", {}, siteClock(site)), element("span", { title: "Similarity" }, site.similarity?.toFixed(2))));
+    element("p.heading.muted", {}, element("span", {}, siteClock(site)), element("span", { title: site.motif === noMotif ? "Novelty" : "Similarity" }, standingOf(site)?.toFixed(2))));
   tile.classList.toggle("rejected", site.rejected);
   stand.tiles.set(site, tile);
   return tile;

@@ -78,7 +78,8 @@ function lanes(file) {
 }
 
 function timeline(file, open) {
-  const parts = [element("span.name", {}, file.name), strip(file, file.sites), element("span.number.muted", {}, length(file.duration))];
+  const name = served ? element("a", { href: `#recording/${file.index}`, title: "Open as a spectrogram" }, file.name) : file.name;
+  const parts = [element("span.name", {}, name), strip(file, file.sites), element("span.number.muted", {}, length(file.duration))];
   if (!file.sites.length) return element("li.timeline", {}, element("div.lane.muted", {}, parts));
   const details = element("details", { open: open && "" }, element("summary.lane", {}, parts));
   details.addEventListener("toggle", () => details.append(lanes(file)), { once: true });

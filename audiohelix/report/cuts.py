@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.fft
 import soxr
 
 from audiohelix.audio.clips import clip_bytes
-from audiohelix.audio.decoding.mixing import mix_to_mono
+from audiohelix.audio.decoding.cancelling import clearest, stronger_channel
 from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.source import Source
 from audiohelix.report.framing import Framing
@@ -19,8 +18,6 @@ from audiohelix.report.spectrogram import coloured, shade_spectrogram
 _BROWSER_RATES = range(8_000, 96_001)
 _PREVIEW_RATE = 48_000
 _QUIET_PEAK = 0.03
-_CANCELLED = 4
-"""The mix has lost a sound if one channel has this many times its power there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +41,13 @@ class Cut:
         return clip_bytes(self.sound, self.rate)
 
     def needs_preview(self) -> bool:
-        odd = self.rate not in _BROWSER_RATES or self.samples.shape[1] > 2
-        return odd or self.framing.speed != 1 or 0 < np.abs(self.mono[self.inside]).max() < _QUIET_PEAK
+        if self.rate not in _BROWSER_RATES or self.samples.shape[1] > 2 or self.framing.speed != 1:
+            return True
+        return 0 < np.abs(self.mono[self.inside]).max() < _QUIET_PEAK or self._cancels_in_one_speaker()
+
+    def _cancels_in_one_speaker(self) -> bool:
+        sound, band = self.sound, (self.framing.band.low, self.framing.band.high)
+        return sound.shape[1] > 1 and stronger_channel(sound, sound.mean(axis=1), self.rate, band) is not None
 
     def preview(self, margins: bool = False) -> bytes:
         """One channel at a common rate and level, and at the speed for listening."""
@@ -59,24 +61,6 @@ class Cut:
         return shade_spectrogram(
             self.mono, self.rate, self.framing.band, size, self.inside, self.framing.heights
         )
-
-
-def clearest(samples: np.ndarray, rate: int, inside: slice, band: tuple[float, float]) -> np.ndarray:
-    """The mix of the channels. Where a sound cancels there, as from spaced microphones, the strongest."""
-    if samples.shape[1] == 1 or not len(samples):
-        return samples[:, 0]
-    mix = np.concatenate(list(mix_to_mono([samples], rate, samples.shape[1])))
-    sound = np.column_stack([mix[inside], samples[inside]])
-    if not len(sound):
-        return mix
-    size = min(len(sound), 2 ** round(np.log2(max(64, 128 * rate / band[1]))))
-    starts = np.linspace(0, len(sound) - size, min(8, len(sound) // size), dtype=int)
-    spectra = scipy.fft.rfft(
-        sound.T[:, starts[:, None] + np.arange(size)] * np.hanning(size).astype(np.float32)
-    )
-    bins = slice(int(band[0] * size / rate), int(band[1] * size / rate) + 1)
-    powers = (np.abs(spectra[..., bins]) ** 2).sum(axis=(1, 2))
-    return mix if _CANCELLED * powers[0] >= powers.max() else samples[:, powers.argmax() - 1]
 
 
 def read_cuts(source: Source, spans: Sequence[tuple[float, float, Framing]]) -> list[Cut]:

@@ -14,9 +14,9 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import gaussian_filter1d
 
+from audiohelix.audio.decoding.cancelling import clearest
 from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.common.parallel import batches
-from audiohelix.report.cuts import clearest
 from audiohelix.reviewing.parameters import REVIEW
 from audiohelix.run.catalogue import Place, place_of
 from audiohelix.run.recordings import check_recording

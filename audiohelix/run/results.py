@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import soxr
 
-from audiohelix.audio.decoding.mixing import mix_to_mono
+from audiohelix.audio.decoding.cancelling import clearest
 from audiohelix.audio.decoding.reader import read_excerpts
 from audiohelix.audio.finding.files import SkippedFile
 from audiohelix.audio.metadata.began import time_after
@@ -67,6 +67,8 @@ class Site:
     def load(self, sr: int | None = None, *, mono: bool = True) -> tuple[np.ndarray, int]:
         """Its samples and their rate, as `librosa.load` gives them. By default that is the file's own rate.
 
+        Where it would cancel in the mix of the channels, `mono` gives the strongest one.
+
         Example:
             >>> y, sr = site.load()
             >>> librosa.feature.spectral_centroid(y=y, sr=sr)
@@ -110,7 +112,7 @@ def _load(place: Site | Sound, sr: int | None, mono: bool) -> tuple[np.ndarray, 
         )
     (samples,), rate = read_excerpts(Source(place.path, place.channel), [(place.start, place.end)])
     if mono:
-        samples = np.concatenate([samples[:0, 0], *mix_to_mono([samples], rate, samples.shape[1])])
+        samples = clearest(samples, rate, slice(None), (place.low_hz or 0, place.high_hz or rate / 2))
     samples = samples if sr is None else soxr.resample(samples, rate, sr)
     return np.ascontiguousarray(samples[:, 0] if samples.shape[1:] == (1,) else samples.T), sr or rate
 

@@ -77,7 +77,7 @@ def test_a_faint_site_is_turned_up_for_listening_only(tmp_path):
     assert preview == pytest.approx(0.5, abs=0.1)
 
 
-def test_a_sound_that_cancels_between_two_microphones_is_still_seen(tmp_path):
+def test_a_sound_that_cancels_between_two_microphones_is_still_seen_and_heard(tmp_path):
     recording, times = write_recording(tmp_path, "a.wav", channels=2, tone=100), np.arange(48_000) / 16_000
     whistle = 0.05 * np.sin(2 * np.pi * 4000 * times)[:, None] * [1, -1]
     soundfile.write(recording.path, soundfile.read(recording.path)[0] + whistle, 16_000)
@@ -86,6 +86,12 @@ def test_a_sound_that_cancels_between_two_microphones_is_still_seen(tmp_path):
     (path,) = (tmp_path / "run/spectrograms").rglob("*.jpg")
     rows = np.asarray(Image.open(path).convert("L")).mean(axis=1)
     assert rows[56:72].max() > 200 > 80 > rows[:40].max()
+    (clip,), (preview,) = ((tmp_path / "run" / each).rglob("*.wav") for each in ("clips", "previews"))
+    assert soundfile.info(clip).channels == 2
+    hum, whistled = np.abs(np.fft.rfft(soundfile.read(preview)[0]))[[50, 2000]]
+    assert whistled / hum == pytest.approx(0.05 / 0.3, rel=0.1)
+    loaded, _ = replace(site, path=recording.path).load()
+    assert np.abs(np.fft.rfft(loaded))[2000] / 4000 == pytest.approx(0.05, rel=0.1)
 
 
 def test_a_recording_that_has_gone_costs_only_its_clips(tmp_path, caplog):

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image, ImageDraw
 
-from audiohelix.report.colours import MUTED, PAPER, Colour, letter_colours
+from audiohelix.report.colours import MUTED, PAPER, Colour, letter_colours, rank_colour
 from audiohelix.report.drawing import Box, draw_text, draw_time_axis
 from audiohelix.report.glyphs import glyph
 from audiohelix.run.results import Alphabet, Motif
@@ -28,19 +28,28 @@ _GREY_TO_TINT = [min(7, round(7 * (255 - red) / (255 - MUTED[0]))) for red in ra
 
 
 def logo_png(motif: Motif, alphabet: Alphabet) -> bytes:
-    picture = draw_logo(motif.pwm, alphabet.letters, _colours(alphabet), motif.pwm_start, motif.pwm_duration)
+    """Under a phrase of syllables stand the numbers of their motifs, since a letter has no fixed length."""
+    ranks = [alphabet.motifs[index] for index in motif.pwm.argmax(axis=1)] if alphabet.motifs else []
+    labels = [str(rank or "-") for rank in ranks]
+    colours = colours_of(alphabet)
+    picture = draw_logo(motif.pwm, alphabet.letters, colours, motif.pwm_start, motif.pwm_duration, labels)
     content = io.BytesIO()
     picture.save(content, "PNG", compress_level=1, compress_type=zlib.Z_RLE)
     return content.getvalue()
 
 
 def draw_logo(
-    pwm: np.ndarray, letters: str, colours: Sequence[Colour], start: float, duration: float
+    pwm: np.ndarray,
+    letters: str,
+    colours: Sequence[Colour],
+    start: float,
+    duration: float,
+    labels: Sequence[str] = (),
 ) -> Image.Image:
-    """The logo of a PWM whose columns cover `duration` seconds from `start`."""
+    """The logo of a PWM whose columns cover `duration` seconds from `start`. `labels` replace the times."""
     left, top, right, bottom = PLOT
     most_bits = math.log2(len(letters))
-    pixels = _axes(most_bits, start, duration)
+    pixels = _axes(most_bits, start, duration, labels)
     edges = np.linspace(left, right, len(pwm) + 1).round().astype(int).tolist()
 
     heights = information(pwm) * (bottom - top) / most_bits
@@ -71,8 +80,8 @@ def information(pwm: np.ndarray) -> np.ndarray:
     return shares * np.maximum(bits, 0)
 
 
-def _axes(most_bits: float, start: float, duration: float) -> np.ndarray:
-    left, top, _, bottom = PLOT
+def _axes(most_bits: float, start: float, duration: float, labels: Sequence[str]) -> np.ndarray:
+    left, top, right, bottom = PLOT
     picture = Image.new("RGB", SIZE, PAPER)
     pen = ImageDraw.Draw(picture)
     pen.line((left - 6, top, left - 6, bottom), MUTED)
@@ -81,7 +90,12 @@ def _axes(most_bits: float, start: float, duration: float) -> np.ndarray:
         pen.line((left - 11, y, left - 6, y), MUTED)
         draw_text(picture, left - 15, y, str(bits), "rm")
     draw_text(picture, 3, top - 12, "bits", "lm")
-    draw_time_axis(picture, PLOT, start, start + duration)
+    if labels:
+        draw_text(picture, 3, bottom + 11, "motif", "la")
+        for column, label in enumerate(labels):
+            draw_text(picture, left + (column + 0.5) / len(labels) * (right - left), bottom + 11, label, "ma")
+    else:
+        draw_time_axis(picture, PLOT, start, start + duration)
     return np.array(picture.getchannel("R").point(_GREY_TO_TINT))
 
 
@@ -112,5 +126,8 @@ def _palette(colours: tuple[Colour, ...]) -> bytes:
 
 
 @lru_cache(4)
-def _colours(alphabet: Alphabet) -> list[Colour]:
+def colours_of(alphabet: Alphabet) -> list[Colour]:
+    """A letter that is a syllable has the colour of its motif."""
+    if alphabet.motifs:
+        return [rank_colour(rank) if rank else MUTED for rank in alphabet.motifs]
     return letter_colours(alphabet.spectra)

@@ -17,7 +17,7 @@ import numpy as np
 from audiohelix.audio.metadata.gaps import listening
 from audiohelix.audio.metadata.zones import parse_timezone
 from audiohelix.report import logo
-from audiohelix.report.colours import css, letter_colours, order_by_colour, rank_colour
+from audiohelix.report.colours import css, order_by_colour, rank_colour
 from audiohelix.report.framing import Framing, Framings, alphabet_of
 from audiohelix.report.page import render_page
 from audiohelix.report.spectrogram import Band
@@ -69,6 +69,11 @@ def render_run(
                 for motif in run.motifs
             ],
             "spare": spare,
+            "letterStarts": {
+                number: site.letter_starts
+                for number, site in enumerate(catalogue.sites)
+                if site.letter_starts and (clips is None or number in clips)
+            },
             "wholes": wholes,
             "frames": {key: _describe_framing(framing) for key, framing in framings.by_key.items()},
             "excerpts": clips or {},
@@ -169,7 +174,18 @@ def _describe(motif: Motif, run: Run, frame: str) -> dict[str, Any]:
         "eValue": _number(motif.e_value),
         "significance": _number(motif.significance),
         "frame": frame,
+        "syllables": _describe_syllables(motif, alphabet_of(motif, run)),
     }
+
+
+def _describe_syllables(motif: Motif, alphabet: Alphabet) -> list[list[tuple[int, float]]] | None:
+    """For each column of a phrase's logo, its syllables' ranks and their bits."""
+    if not alphabet.motifs:
+        return None
+    return [
+        [(rank, bits) for rank, bits in zip(alphabet.motifs, column, strict=True) if bits]
+        for column in logo.information(motif.pwm).round(2).tolist()
+    ]
 
 
 @lru_cache(4096)
@@ -212,17 +228,20 @@ def _legends(run: Run) -> list[dict[str, Any]]:
 def _legend(alphabet: Alphabet, motifs: Sequence[Motif]) -> dict[str, Any]:
     """Each letter with its spectrum as points in a square of 100, all on one scale."""
     band = Band.spanning(alphabet.frequencies)
-    colours = letter_colours(alphabet.spectra)
+    colours, order = logo.colours_of(alphabet), order_by_colour(alphabet.spectra)
+    if ranks := alphabet.motifs:
+        order = sorted((index for index in order if ranks[index]), key=ranks.__getitem__)
     across = (100 * band.position(alphabet.frequencies)).tolist()
     down = 4 + 92 * (alphabet.spectra.max() - alphabet.spectra) / max(np.ptp(alphabet.spectra), 1e-9)
     letters = [
         {
             "letter": alphabet.letters[index],
             "colour": css(colours[index]),
+            "motif": ranks[index] if ranks else None,
             "peak": float(alphabet.frequencies[alphabet.spectra[index].argmax()]),
             "points": " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down[index].tolist(), strict=True)),
         }
-        for index in order_by_colour(alphabet.spectra)
+        for index in order
     ]
     kinds = sorted({"copies" if motif.kind == "copy" else f"{motif.kind}s" for motif in motifs})
     return {"band": band, "letters": letters, "kinds": " and ".join(kinds)}

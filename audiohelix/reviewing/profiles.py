@@ -11,6 +11,7 @@ from audiohelix.common.errors import ToolError
 from audiohelix.motifs.steps.meme import ALIGNED_SITES
 from audiohelix.report.framing import alphabet_of
 from audiohelix.reviewing.likeness import Likeness, patches, without_envelope
+from audiohelix.run.catalogue import NO_MOTIF
 from audiohelix.run.edits import Profile
 from audiohelix.run.results import Alphabet, Motif, Run, Site
 from audiohelix.run.store import load_model
@@ -27,8 +28,12 @@ def make_profile(findings: Run, found: Sequence[tuple[Site, int]], likeness: Lik
     """`found` has each site with the motif in which it was found.
 
     Sites of one motif keep the letters that the run gave them, so the two logos can be laid side by side.
-    Others are written anew, each step as the letter whose spectrum it is most like.
+    Others are written anew, each step as the letter whose spectrum it is most like. A phrase's letters
+    cannot be had in that way, so where most sites are of one phrase, those that have them stand for all.
     """
+    ((commonest, _),) = Counter(origin for _, origin in found).most_common(1)
+    if commonest != NO_MOTIF and findings.motifs[commonest - 1].kind == "phrase":
+        found = [(site, origin) for site, origin in found if origin == commonest and site.letters] or found
     sites, origins = zip(*systematic_sample(list(found), ALIGNED_SITES), strict=True)
     if len(set(origins)) == 1 and all(site.letters for site in sites):
         like: Motif | None = (parent := findings.motifs[origins[0] - 1])

@@ -24,7 +24,7 @@ from audiohelix.run.catalogue import NO_MOTIF, as_site, not_yet_among, place_of,
 from audiohelix.run.edits import findings_digest
 from audiohelix.run.model import Model, Pattern
 from audiohelix.run.results import Motif, Recording, Run, Site
-from audiohelix.run.review import MADE_IN_REVIEW, read_verdicts
+from audiohelix.run.review import MADE_IN_REVIEW, NO_LETTERS, read_verdicts
 from audiohelix.runners.base import Runner
 
 _BATCH = 2048
@@ -157,7 +157,7 @@ def _shifted(site: Site, shift: tuple[float, float], recording: Recording) -> Si
     )
     if not any(shift) or start >= end:
         return site
-    return replace(site, start=start, end=end, time=recording.time_at(start), letters="")
+    return replace(site, start=start, end=end, time=recording.time_at(start), **NO_LETTERS)
 
 
 def _joined(own: list[Site], arrivals: list[list[Site]]) -> tuple[Site, ...]:
@@ -165,5 +165,5 @@ def _joined(own: list[Site], arrivals: list[list[Site]]) -> tuple[Site, ...]:
     for group in arrivals:
         sites = own + group
         new = not_yet_among(range(len(own), len(sites)), range(len(own)), sites)
-        own = own + [replace(sites[at], letters="") for at in new]
+        own = own + [replace(sites[at], **NO_LETTERS) for at in new]
     return tuple(sorted(own, key=lambda site: (site.file, site.start)))

@@ -34,6 +34,8 @@ from audiohelix.run.sounds import with_motifs
 
 MADE_IN_REVIEW = "review"
 """The `chunk` of a motif that a review made."""
+NO_LETTERS: dict[str, Any] = {"letters": "", "letter_starts": ()}
+"""For a site whose letters no longer hold."""
 
 
 def load_run(
@@ -131,7 +133,7 @@ class Verdicts:
             case "resize":
                 site = self.sites[edit.sites[0]]
                 time = self._recordings[site.file].time_at(edit.start)
-                self._change(edit.sites[0], start=edit.start, end=edit.end, time=time, letters="")
+                self._change(edit.sites[0], start=edit.start, end=edit.end, time=time, **NO_LETTERS)
             case "draw":
                 self.sites.append(self.drawn(edit))
                 self.origins.append(NO_MOTIF)
@@ -246,11 +248,13 @@ class Verdicts:
         profile, founders = self.profiles[rank], self.made[rank].sites
         like = self.findings.motifs[profile.like - 1] if profile.like else None
         letters = self._letters(profile)
+        pwm = np.array([[column.get(letter, 0.0) for letter in letters] for column in profile.columns])
+        syllables = like.alphabet.motifs if like and like.alphabet else ()
         sites = [self.sites[number] for number in self.kept()[rank] or founders]
         duration = round(statistics.median(site.end - site.start for site in sites), 6)
         return Motif(
             rank=rank,
-            pwm=np.array([[column.get(letter, 0.0) for letter in letters] for column in profile.columns]),
+            pwm=pwm,
             pwm_start=round(profile.start * duration, 6),
             pwm_duration=round(profile.length * duration, 6),
             duration=duration,
@@ -260,6 +264,7 @@ class Verdicts:
             sites=(),
             logo=self.findings.folder / logo_name(rank),
             kind=like.kind if like else "take",
+            parts=tuple(syllables[at] for at in pwm.argmax(axis=1) if syllables and syllables[at]),
             alphabet=like.alphabet if like else None,
         )
 

@@ -104,6 +104,16 @@ def make_song(folder, verses=10, strays=False):
     return replace(run, sounds=tuple(sounds))
 
 
+def with_phrase(run):
+    """The phrase of `make_song` as one of syllables, whose third is sung twice and written once."""
+    *takes, whole = run.motifs
+    alphabet = replace(make_alphabet(), motifs=(3, 1, 2, *[0] * 17))
+    spelled = {"letters": "BCA", "letter_starts": (0, 0.2, 0.4), "low_hz": 800.0, "high_hz": 5200.0}
+    sites = tuple(replace(site, **spelled) for site in whole.sites)
+    phrase = replace(whole, kind="phrase", pwm=np.eye(20)[[1, 2, 0]], sites=sites, parts=(1, 2, 3))
+    return replace(run, motifs=(*takes, replace(phrase, alphabet=alphabet)))
+
+
 def store_run(run, folder):
     """Write a made-up run as a command would, report and all, and return its folder."""
     model = load_model(Path(__file__).parents[1] / "fixtures/run-v1")

@@ -1,5 +1,6 @@
 // One player for the page. A click on anything with `data-sound` plays that file, or stops it.
 // While it sounds, every element with that file has the class "playing" and `--progress`, from 0 to 1.
+// So has one that names it in `data-follows`, which takes no clicks.
 const player = (() => {
   const audio = document.getElementById("player");
   const error = document.getElementById("player-error");
@@ -8,7 +9,7 @@ const player = (() => {
   let frame = 0;
   let pause = 0;
 
-  const controls = () => document.querySelectorAll(`[data-sound="${CSS.escape(current)}"]`);
+  const controls = () => document.querySelectorAll(`[data-sound="${CSS.escape(current)}"], [data-follows="${CSS.escape(current)}"]`);
 
   function mark(playing) {
     for (const control of controls()) {

@@ -173,8 +173,11 @@ const recording = (() => {
     byId("sonogram-axis").replaceChildren(frequencyAxis(frame()));
     byId("recording-whole").replaceChildren(strip(file, file.sites));
     if (opening) {
-      const lengths = (chosen ? [chosen] : boxes).map((site) => site.end - site.start).sort((one, other) => one - other);
-      zoom = limited(Math.log2((STRIP_WIDTH / 50) * (lengths[lengths.length >> 1] ?? frame().speed / 5)));
+      // A usual box is 50 pixels wide. Those of a phrase's syllables count, as long as all the phrase is in sight.
+      const within = chosen ? boxes.filter((site) => site.start >= chosen.start && site.end <= chosen.end) : boxes;
+      const lengths = within.map((site) => site.end - site.start).sort((one, other) => one - other);
+      const toFit = chosen ? (2 * (chosen.end - chosen.start)) / plot.clientWidth : 0;
+      zoom = limited(Math.log2(STRIP_WIDTH * Math.max(toFit, (lengths[lengths.length >> 1] ?? frame().speed / 5) / 50)));
       [cursor, left] = chosen ? [chosen.start, (chosen.start + chosen.end - inSight()) / 2] : [0, 0];
     }
     paint();

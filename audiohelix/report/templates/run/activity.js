@@ -3,7 +3,6 @@ const MOST_DATES = 400;
 const hourOf = (time) => ((Math.floor(time / HOUR) % 24) + 24) % 24;
 const dayOf = (time) => Math.floor(time / DAY);
 const dateOf = (day) => new Date(1000 * DAY * day).toISOString().slice(0, 10);
-const tally = (counts, key, amount = 1) => counts.set(key, (counts.get(key) ?? 0) + amount);
 
 let recorded;
 

@@ -2,6 +2,7 @@
 const byId = (id) => document.getElementById(id);
 const present = (value) => value !== null && value !== undefined && value !== false;
 const range = (count) => Array.from({ length: count }, (_, index) => index);
+const tally = (counts, key, amount = 1) => counts.set(key, (counts.get(key) ?? 0) + amount);
 
 function filled(node, attributes, children) {
   for (const [key, value] of Object.entries(attributes)) {

@@ -42,7 +42,7 @@ function motifFigure(motif, site, { axes }) {
   const margin = (site?.frame ?? frames[motif.frame]).margin;
   // The PWM of takes or phrases is of all of them warped to one length, so it is stretched to the one that is shown.
   const stretch = motif.kind === "copy" ? 1 : siteDuration / motif.duration;
-  const [pwmStart, pwmEnd] = [stretch * motif.pwmStart, stretch * (motif.pwmStart + motif.pwmDuration)];
+  const [pwmStart, pwmEnd] = motif.syllables ? [0, siteDuration] : [stretch * motif.pwmStart, stretch * (motif.pwmStart + motif.pwmDuration)];
   const [first, last] = [-margin, siteDuration + margin];
   // A card crops a logo that overhangs its picture, so that all cards line up.
   const cropped = !axes && Math.min(pwmEnd, last) - Math.max(pwmStart, first) > (pwmEnd - pwmStart) / 2;
@@ -54,10 +54,13 @@ function motifFigure(motif, site, { axes }) {
   const [left, right] = [share(pwmStart), share(pwmEnd)];
   const enlarged = right - left < NARROWEST_LOGO;
   const funnel = `clip-path: polygon(0 0, 100% 0, ${percent(right)} 100%, ${percent(left)} 100%)`;
-  const logo = element("img", { loading: "lazy", src: motif.logo, alt: `Logo of ${motif.name}` });
+  const [logo, names] = motif.syllables
+    ? syllableLogo(motif, site, { named: axes })
+    : [element("div.logo", {}, element("img", { loading: "lazy", src: motif.logo, alt: `Logo of ${motif.name}` }))];
 
   return element("div.figure", {},
-    element("div.plot", { style: !enlarged && between(left, right) }, element("div.logo", {}, logo), axes && bitAxis(motif)),
+    element("div.plot", { style: !enlarged && between(left, right) }, logo, axes && bitAxis(motif)),
+    names && element("div", { style: between(left, right) }, names),
     element("div.funnel", { style: enlarged ? funnel : "visibility: hidden" }),
     site
       ? element("div.plot", { style: between(share(first), share(last)) },

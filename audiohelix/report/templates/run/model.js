@@ -36,6 +36,7 @@ class Site {
   get frame() { return frames[this.frameKey]; }
   beside(motif) { return Object.create(this, { frameKey: { value: this.keyBeside(motif) } }); }
   get resized() { return this.start !== this.found[1] || this.end !== this.found[2]; }
+  get letterStarts() { return this.resized ? undefined : data.letterStarts[this.number]; }
   get clips() { return newClips[this.number] ?? (this.resized ? undefined : data.excerpts[this.number]); }
   get excerpt() {
     const [clip, sound, picture] = served ? ["clip.wav", "sound.wav", "picture.jpg"].map((name) => this.part(name)) : (this.clips ?? []);

@@ -6,7 +6,7 @@ from audiohelix.motifs.methods.phrases.parameters import PHRASES
 from audiohelix.motifs.steps.text import LETTER
 from audiohelix.sequencing.fasta import BREAK
 
-SYLLABLE = np.dtype([*LETTER.descr, ("file", np.int64)])
+SYLLABLE = np.dtype([*LETTER.descr, ("file", np.int64), ("similarity", np.float32)])
 
 _NEIGHBOURS = 4
 
@@ -82,4 +82,5 @@ def without_repeats(sung: np.ndarray, alike: np.ndarray) -> np.ndarray:
     runs["start"] = sung["start"][firsts]
     for name, extreme in (("end", np.maximum), ("low_hz", np.minimum), ("high_hz", np.maximum)):
         runs[name] = extreme.reduceat(sung[name], firsts)
+    runs["similarity"] = np.add.reduceat(sung["similarity"], firsts) / np.diff(firsts, append=len(sung))
     return runs

@@ -20,8 +20,9 @@ class RandomOrder:
     """
 
     shares: np.ndarray
-    """Bouts x letters."""
+    """Letters x bouts."""
     lengths: np.ndarray
+    letters_heard: int
 
     @classmethod
     def of(cls, text: Text) -> Self:
@@ -30,22 +31,26 @@ class RandomOrder:
         cells = np.cumsum(~sung)[sung] * count + letters[sung]
         counts = np.bincount(cells, minlength=(~sung).sum() * count).reshape(-1, count)
         counts = counts[np.count_nonzero(counts, axis=1) >= PHRASES.min_syllables]
-        return cls(counts / counts.sum(axis=1, keepdims=True), counts.sum(axis=1))
+        return cls(
+            np.ascontiguousarray(counts.T / counts.sum(axis=1)),
+            counts.sum(axis=1),
+            int(counts.any(axis=0).sum()),
+        )
 
     def significance_of_kmer(self, letters: np.ndarray, sites: int) -> float:
-        return self.significance(np.eye(self.shares.shape[1], dtype=bool)[letters], sites)
+        return self._significance(self.shares[letters], sites)
 
     def significance(self, allowed: np.ndarray, sites: int) -> float:
-        """Of so many sites with an `allowed` letter in each column. It is 0 if chance might give them.
+        """Of so many sites with an `allowed` letter in each column. It is 0 if chance might give them."""
+        return self._significance(allowed @ self.shares, sites)
 
-        The count is taken to be Poisson's, with Chernoff's bound, and any run of letters might have come up.
-        """
-        fits = self.shares @ allowed.T
-        chances = fits[:, 0] * np.minimum(1, fits[:, 1:] / np.maximum(1 - fits[:, :-1], 1e-9)).prod(axis=1)
-        places = np.maximum(self.lengths - len(allowed) + 1, 0)
+    def _significance(self, fits: np.ndarray, sites: int) -> float:
+        """By Chernoff's bound on a Poisson count. Any run of letters might have come up."""
+        chances = fits[0] * np.minimum(1, fits[1:] / np.maximum(1 - fits[:-1], 1e-9)).prod(axis=0)
+        places = np.maximum(self.lengths - len(fits) + 1, 0)
         expected = float(places @ chances)
         if not expected or sites < PHRASES.min_enrichment * expected:
             return 0
-        tried = min(int(places.sum()), int(self.shares.any(axis=0).sum()) ** len(allowed))
+        tried = min(int(places.sum()), self.letters_heard ** len(fits))
         surprisal = xlogy(sites, sites / expected) - sites + expected - np.log(tried)
         return as_significance(surprisal) if surprisal > -np.log(PHRASES.max_chance) else 0

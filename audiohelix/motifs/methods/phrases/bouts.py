@@ -1,6 +1,7 @@
 """Chain syllables into bouts, each of one singer, and write a repeated syllable once."""
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from audiohelix.motifs.methods.phrases.parameters import PHRASES
 from audiohelix.motifs.steps.text import LETTER
@@ -20,20 +21,25 @@ def usual(syllables: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
 def affinities(syllables: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """Letters x letters: the octaves that their bands share, or minus infinity for those of two singers.
 
-    One singer may leap between bands, but cannot sing in two at once. `syllables` are in order of time.
+    A singer may leap between bands. It shows that by doing so time and again, and never singing in both at
+    once. `syllables` are in order of time.
     """
     count = len(lengths)
     low, high = (usual(syllables, np.log2(syllables[x] + 1), count) for x in ("low_hz", "high_hz"))
     shared = np.minimum.outer(high, high) - np.maximum.outer(low, low)
-    met, at_once = np.zeros((2, count, count))
+    met, at_once, followed = np.zeros((3, count, count))
     for step in range(1, _NEIGHBOURS + 1):
         one, other = syllables[:-step], syllables[step:]
         pairs, gaps = np.c_[one["letter"], other["letter"]], other["start"] - one["end"]
         near = (one["file"] == other["file"]) & (gaps <= PHRASES.pause_lengths * lengths[pairs].max(axis=1))
         np.add.at(met, tuple(pairs[near].T), 1)
         np.add.at(at_once, tuple(pairs[near & (gaps < -lengths[pairs].min(axis=1) / 4)].T), 1)
-    apart = (shared < 0) & (at_once + at_once.T > PHRASES.overlap_share * (met + met.T))
-    return np.where(apart, -np.inf, shared)
+        np.add.at(followed, tuple(pairs[near].T), step == 1)
+    heard = np.bincount(syllables["letter"], minlength=count)
+    in_turn = at_once + at_once.T <= PHRASES.overlap_share * (met + met.T)
+    often = followed >= np.maximum(PHRASES.min_sites, PHRASES.usual_share * np.minimum.outer(heard, heard))
+    singers = connected_components(often & in_turn, directed=False)[1]
+    return np.where((shared >= 0) | (in_turn & (singers[:, None] == singers)), shared, -np.inf)
 
 
 def bout_numbers(syllables: np.ndarray, lengths: np.ndarray, affinity: np.ndarray) -> np.ndarray:

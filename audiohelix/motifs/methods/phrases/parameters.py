@@ -16,8 +16,8 @@ class PhraseParameters:
     pause_lengths: float = 4  # A pause of so many times the longer of two syllables ends a bout.
     speck_share: float = 0.33  # Of its bout's usual length. A shorter sound is a click or a fragment.
     overlap_share: float = 0.05  # Of two syllables' meetings. With more at one time, they have two singers.
+    usual_share: float = 0.25  # Of the rarer of two syllables' takes. So many make an order the usual one.
     # Bubbles
-    usual_share: float = 0.25  # Of the rarer neighbour's takes, that a syllable between two must follow.
     heard_likeness: float = 0.4  # The audio in its place must be this like it, which a pause is not,
     heard_margin: float = 0.1  # and no other syllable may fit better by more than this.
     # Phrases

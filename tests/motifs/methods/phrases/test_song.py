@@ -143,24 +143,22 @@ def test_syllables_in_random_order_are_no_phrase(tmp_path, discover, names):
     assert len(run.motifs) >= len(names) and not phrases(run)
 
 
-def test_two_birds_at_once_each_have_their_own_phrase(tmp_path, discover):
-    random = np.random.default_rng(0)
-    birds = [  # The seconds of a note, and the pitches that each glides between.
-        (0.13, [(900, 1500), (1600, 1000), (1250, 1250)]),
-        (0.08, [(7500, 5500), (6400, 6400), (5400, 7400), (8300, 7000)]),
-    ]
-    truth = [[], []]
-    for number in range(14):
-        placed = []
-        for own, (seconds, notes) in zip(truth, birds, strict=True):
-            first = start = random.uniform(0.4, 1.2)
-            for low, high in notes:
-                pitch = np.linspace(low, high, round(seconds * random.uniform(0.85, 1.15) * RATE))
-                phase = 2 * np.pi * np.cumsum(pitch * random.uniform(0.98, 1.02)) / RATE
-                placed.append((start, 0.1 * np.sin(phase) * tukey(len(pitch), 0.3)))
-                start = (end := start + len(pitch) / RATE) + random.uniform(0.06, 0.09)
-            own.append((f"{number}.wav", first, end))
-        write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 2.5, level=0.002), placed))
-    low, high = sorted(phrases(discover()), key=lambda motif: motif.sites[0].low_hz)
-    assert has_exactly(low, truth[0], 0.04) and has_exactly(high, truth[1], 0.04)
-    assert max(site.high_hz for site in low.sites) < min(site.low_hz for site in high.sites)
+def test_another_birds_calls_between_its_notes_do_not_break_a_song(tmp_path, discover):
+    random, truth = np.random.default_rng(0), []
+
+    def note(low, high, seconds):
+        pitch = np.linspace(low, high, round(seconds * random.uniform(0.85, 1.15) * RATE))
+        phase = 2 * np.pi * np.cumsum(pitch * random.uniform(0.98, 1.02)) / RATE
+        return 0.1 * np.sin(phase) * tukey(len(pitch), 0.3)
+
+    for number in range(8):
+        placed, start = [], 0.5
+        for glide in np.repeat([(900, 1500), (1600, 1000), (1250, 1250), (900, 1000)], 3, axis=0):
+            placed.append((start, sound := note(*glide, 0.12)))
+            start = (end := start + len(sound) / RATE) + 0.17
+        truth.append((f"{number}.wav", 0.5, end))
+        in_pauses = [placed[at][0] - 0.11 for at in random.choice(range(1, 12), 2, replace=False)]
+        calls = [(at, note(7500, 5500, 0.06)) for at in [*in_pauses, *(4.6 + 0.13 * np.arange(8))]]
+        write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 6, level=0.002), placed + calls))
+    (phrase,) = phrases(discover())
+    assert has_exactly(phrase, truth, 0.04) and max(site.high_hz for site in phrase.sites) < 3000

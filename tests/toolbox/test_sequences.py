@@ -30,5 +30,5 @@ def test_the_lazy_choice_is_always_the_best_that_is_left(sets):
     covered = set()
     for number in lazy_greedy(len(sets), lambda number: len(sets[number] - covered)):
         assert len(sets[number] - covered) == max(len(each - covered) for each in sets) > 0
-        covered |= sets[number]
+        covered.update(sets[number])
     assert covered == set().union(*sets)

@@ -71,11 +71,23 @@ def _steady_part(levels: np.ndarray, frames: int) -> np.ndarray:
 
     A plain running mean would leave a negative echo on either side of each sound, and so widen it.
     """
-    before = uniform_filter1d(levels, frames, axis=0, origin=frames // 2)
-    after = uniform_filter1d(levels, frames, axis=0, origin=-(frames // 2))
-    return _common_part(before, after)
+    means = _running_mean(np.pad(levels, ((frames - 1, frames - 1), (0, 0)), "symmetric"), frames)
+    return _common_part(means[: len(levels)], means[frames - 1 :])
+
+
+def _running_mean(levels: np.ndarray, frames: int) -> np.ndarray:
+    """What `uniform_filter1d` gives away from the ends, which is slow across rows."""
+    sums = singles = levels.astype(float)
+    width = 1
+    for digit in f"{frames:b}"[1:]:
+        sums, width = sums[:-width] + sums[width:], 2 * width
+        if digit == "1":
+            sums = sums[:-1]
+            sums += singles[width:]
+            width += 1
+    return np.divide(sums, frames, out=sums).astype(levels.dtype)
 
 
 def _common_part(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
     """The one nearer to zero, or zero where their signs differ."""
-    return np.clip(0, np.minimum(ours, theirs), np.maximum(ours, theirs))
+    return np.maximum(np.minimum(ours, theirs), np.minimum(np.maximum(ours, theirs), np.zeros_like(ours[:1])))

@@ -45,8 +45,9 @@ def write_hours(folder: Path, hours: int) -> list[Planted]:
 
 def planted_f(truth: Sequence[Planted], motifs: Sequence[Motif]) -> np.ndarray:
     """For each planted sound, the F of its own motif. A site counts if it shares half its time with one."""
-    scores = np.zeros((SOUNDS, max(SOUNDS, len(motifs))))
-    for sound in range(SOUNDS):
+    count = 1 + max(each.sound for each in truth)
+    scores = np.zeros((count, max(count, len(motifs))))
+    for sound in range(count):
         heard = [each for each in truth if each.sound == sound]
         for rank, motif in enumerate(motifs):
             found = sum(

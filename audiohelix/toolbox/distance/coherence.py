@@ -78,6 +78,17 @@ def sustained_correlation(ours: np.ndarray, theirs: np.ndarray, speed: float = 1
     return float(parts * poorest.min() / (np.linalg.norm(first) * np.linalg.norm(second)))
 
 
+def phase_only_correlation(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Between pairs of patches, as Kuglin and Hines register images, but at no shift.
+
+    Ripples of under three bands are left out, as a slight change of speed turns their phase.
+    """
+    kept = ours.shape[-1] // 3
+    first, second = (scipy.fft.fft(scipy.fft.rfft(x)[..., :kept], axis=-2) for x in (ours, theirs))
+    cross = first * second.conj()
+    return np.mean(cross.real / (np.abs(cross) + 1e-6), axis=(-2, -1))
+
+
 def _spectrum(cells: np.ndarray, taper: np.ndarray) -> np.ndarray:
     pieces, hop = scipy.fft.irfft(cells) * taper, len(taper) // 2
     sound = np.pad(pieces[:, :hop].ravel(), (0, hop)) + np.pad(pieces[:, hop:].ravel(), (hop, 0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from audiohelix.motifs.hits import moved
-from audiohelix.motifs.methods.copies.matching import Matcher
+from audiohelix.motifs.methods.copies.matching import Matcher, same_sound
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.copies.significance import critical_similarity, significance
 from audiohelix.motifs.steps.features import Library
@@ -21,6 +21,10 @@ class Cluster:
     surprisals: np.ndarray = field(default_factory=lambda: np.zeros(0))
     variance: float = 1e-9
     """The least that the null is given, as measured with a decoy."""
+    typical: float = 0
+    """The similarity of its best few sites."""
+    detail: float = 0
+    """That of the seed that it grew from."""
     kind: Kind = "copy"
 
     def with_sites(self, chosen: np.ndarray | slice) -> "Cluster":
@@ -30,14 +34,22 @@ class Cluster:
         """Over other frames, counted from its sites' starts."""
         return replace(self, hits=moved(self.hits, start), length=end - start)
 
-    def closest(self) -> "Cluster":
-        """With the sites that fall short of sameness by twice what the best two do, and a codec's loss."""
-        shortfalls = 1 - self.hits["similarity"]
-        return self.with_sites(shortfalls <= 2 * shortfalls[1] + 0.02)
+    def core(self) -> np.ndarray:
+        """The sites that say what the sound is. Looser ones would let it drift away to other sounds."""
+        count = np.count_nonzero(self.hits["similarity"] >= same_sound(self.typical))
+        return self.hits[: max(2, count)]
+
+    def rows(self, library: Library) -> tuple[np.ndarray, np.ndarray]:
+        """Where in the library each site starts and ends."""
+        firsts, ends = library.offsets[self.hits["file"]], library.offsets[self.hits["file"] + 1]
+        starts = firsts + self.hits["start"]
+        return starts.clip(firsts, ends), (starts + self.length).clip(firsts, ends)
 
     def min_similarity(self, frame_count: int) -> float:
         """What a further site would need."""
-        return max(share_of_typical(self.hits["similarity"]), critical_similarity(self.variance, frame_count))
+        return max(
+            share_of(typical_of(self.hits["similarity"])), critical_similarity(self.variance, frame_count)
+        )
 
     def stands(self, min_sites: int, fewest_frames: int, library: Library) -> bool:
         """Whether it has enough sites, is long enough, and is more than chance."""
@@ -48,10 +60,13 @@ class Cluster:
         )
 
     def template(self, matcher: Matcher) -> np.ndarray:
-        return unit_patches(matcher.patches(self.hits[: COPIES.template_sites], self.length)).mean(axis=0)
+        return unit_patches(matcher.patches(self.core()[: COPIES.template_sites], self.length)).mean(axis=0)
 
 
-def share_of_typical(best_first: np.ndarray) -> float:
-    typical = float(np.median(best_first[:5])) if len(best_first) else 1.0
-    # Clean copies must not shut out those that lie under other sound.
+def typical_of(best_first: np.ndarray) -> float:
+    return float(np.median(best_first[:5])) if len(best_first) else 1.0
+
+
+def share_of(typical: float) -> float:
+    """What a further site needs. Clean copies must not shut out those that lie under other sound."""
     return COPIES.typical_share * min(typical, COPIES.clean_similarity)

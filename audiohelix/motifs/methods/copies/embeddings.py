@@ -1,23 +1,63 @@
-"""Short windows of a library as unit vectors of cepstra, whose products are about their similarities."""
+"""Short windows of a library as unit vectors of cepstra, whose products are about their similarities.
 
-from functools import cache
+A window is four quarters, and a table on disk has the quarter around each frame. Hiss is left blank there, so
+hours of it cost the index and the searches nothing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
-from audiohelix.common.shared import release_pages
+from audiohelix.common.parallel import batches
+from audiohelix.common.shared import SharedArray
+from audiohelix.motifs.methods.copies.hiss import far_from_sound
 from audiohelix.motifs.methods.copies.parameters import COPIES
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.features import BLOCK, Library
+from audiohelix.runners.base import Runner
 from audiohelix.toolbox.distance.cosine import unit_vectors
 
 WINDOW = COPIES.window_frames
 """In frames. A window is named by the row of the library on which it is centred."""
 
+_QUARTER = WINDOW // 4
+_FRAMES_AT_ONCE = BLOCK // 8
+
+
+@dataclass(frozen=True, eq=False)
+class Embeddings:
+    library: Library
+    quarters: SharedArray
+
+    def heard(self, rows: np.ndarray) -> np.ndarray:
+        """Without those in hiss or silence."""
+        return rows[self.quarters.take(rows).any(axis=1)]
+
+    def at(self, rows: np.ndarray) -> np.ndarray:
+        files, offsets = self.library.locate(rows.clip(max=len(self.quarters) - 1))[0], self.library.offsets
+        centres = rows[:, None] + np.arange((_QUARTER - WINDOW) // 2, WINDOW // 2, _QUARTER)
+        quarters = self.quarters.take(centres)
+        quarters[(centres < offsets[files, None]) | (centres >= offsets[files + 1, None])] = 0
+        return _joined(quarters.astype(np.float32))
+
 
 def embed(windows: np.ndarray) -> np.ndarray:
     """A unit vector for each window, and zeros for a silent one."""
     count, _, bands = windows.shape
-    pooled = np.einsum("wpfb->wpb", windows.reshape(count, 4, WINDOW // 4, bands))
-    return _unit_rows(pooled.reshape(-1, bands) @ _basis(bands), count)
+    return _joined(windows.reshape(count, 4, _QUARTER, bands).sum(axis=2) @ _basis(bands))
+
+
+def embed_library(library: Library, runner: Runner) -> Embeddings:
+    blocks = [
+        (file, start, min(start + _FRAMES_AT_ONCE, length))
+        for file, length in enumerate(library.lengths.tolist())
+        for start in range(0, length, _FRAMES_AT_ONCE)
+    ]
+    tasks = batches(blocks, lambda block: block[2] - block[1], 4 * BLOCK)
+    return Embeddings(
+        library, runner.share(runner.stream(partial(_quarters, library), tasks, "Embedding windows"))
+    )
 
 
 def windows_at(library: Library, rows: np.ndarray, margin: int = 0) -> np.ndarray:
@@ -25,33 +65,21 @@ def windows_at(library: Library, rows: np.ndarray, margin: int = 0) -> np.ndarra
     return library.patches(files, centres - WINDOW // 2 - margin, WINDOW + 2 * margin)
 
 
-def embeddings_at(library: Library, rows: np.ndarray) -> np.ndarray:
-    """For rows from anywhere."""
-    vectors = []
-    for batch in np.array_split(rows, 1 + len(rows) // 256):
-        vectors.append(embed(windows_at(library, batch)))
-        if len(library.frames) > 2**21:  # Windows from all over would bring the whole library into memory.
-            release_pages()
-    return np.concatenate(vectors)
+def _quarters(library: Library, blocks: Sequence[tuple[int, int, int]]) -> np.ndarray:
+    basis, parts = _basis(library.frames.shape[1]), []
+    for file, start, end in blocks:
+        (frames,) = library.patches(
+            np.array([file]), np.array([start - _QUARTER // 2]), end - start + _QUARTER
+        )
+        kept = np.flatnonzero(~far_from_sound(library.spectra[file], start, end))
+        sums = sum(frames[kept + at] for at in range(_QUARTER))
+        parts.append(np.zeros((end - start, basis.shape[1]), np.int8))
+        parts[-1][kept] = np.rint(sums @ basis / (2 * _QUARTER)).clip(-127, 127)
+    return np.concatenate(parts)
 
 
-def embeddings_along(library: Library, rows: np.ndarray) -> np.ndarray:
-    """The same for rising rows that lie close together, whose windows share most of the work."""
-    span = np.arange(max(0, rows[0] - WINDOW), min(len(library.frames), rows[-1] + WINDOW))
-    # Silence goes between the recordings, so that no window hears two of them.
-    files = library.locate(span)[0]
-    places = np.arange(len(span)) + WINDOW * (1 + files - files[0])
-    basis = _basis(library.frames.shape[1])
-    frames = np.zeros((places[-1] + WINDOW, basis.shape[1]), np.float32)
-    frames[places] = library.frames[span[0] : span[-1] + 1].astype(np.float32) @ basis
-    pairs = frames[:-1] + frames[1:]
-    pooled = pairs[:-2] + pairs[2:]
-    firsts = places[rows - span[0]] - WINDOW // 2
-    return _unit_rows(pooled.take(firsts[:, None] + np.arange(0, WINDOW, WINDOW // 4), axis=0), len(rows))
-
-
-def _unit_rows(parts: np.ndarray, count: int) -> np.ndarray:
-    return unit_vectors(parts.reshape(count, 4 * parts.shape[-1]))
+def _joined(quarters: np.ndarray) -> np.ndarray:
+    return unit_vectors(quarters.reshape(len(quarters), 4 * quarters.shape[-1]))
 
 
 @cache

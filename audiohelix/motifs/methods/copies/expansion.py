@@ -11,13 +11,13 @@ import numpy as np
 from audiohelix.common.progress import stage
 from audiohelix.motifs.hits import make_hits
 from audiohelix.motifs.methods.copies.cluster import Cluster
-from audiohelix.motifs.methods.copies.embeddings import WINDOW
+from audiohelix.motifs.methods.copies.embeddings import WINDOW, embed_library
 from audiohelix.motifs.methods.copies.extension import extended
 from audiohelix.motifs.methods.copies.matching import Matcher
 from audiohelix.motifs.methods.copies.parameters import COPIES
-from audiohelix.motifs.methods.copies.ranking import distinct
 from audiohelix.motifs.methods.copies.search import Query, search
 from audiohelix.motifs.methods.copies.seed_queue import SeedQueue
+from audiohelix.motifs.methods.copies.seeds import find_seeds
 from audiohelix.motifs.methods.copies.verification import queries, verified
 from audiohelix.runners.base import Runner
 
@@ -31,28 +31,25 @@ class Expansion:
         self, matcher: Matcher, runner: Runner, longest: int | None, verify: Verify = verified
     ) -> None:
         self._matcher, self._runner, self._longest, self._verify = matcher, runner, longest, verify
+        self._embeddings = embed_library(matcher.library, runner)
         self._map = partial(runner.map_in_batches, label="Checking matches", size=8)
 
-    def from_seeds(self, seeds: np.ndarray, attempts: int) -> tuple[list[Cluster], list[Cluster]]:
-        """The clusters of at most `attempts` seeds after two searches, and each as it was after the first."""
-        queue = SeedQueue(self._matcher, seeds)
-        again: list[Cluster] = []
-        done: list[Cluster] = []
-        young: list[Cluster] = []
-        with stage("Clustering", COPIES.waves + 1) as advance:
-            for count in [attempts // COPIES.waves] * COPIES.waves + [0]:
+    def from_seeds(self, seed: int, attempts: int) -> tuple[list[Cluster], np.ndarray]:
+        """The clusters of at most `attempts` seeds after one search, and the seeds that were left out."""
+        queue = SeedQueue(
+            self._embeddings, find_seeds(self._embeddings, self._runner, seed, COPIES.waves * attempts)
+        )
+        clusters: list[Cluster] = []
+        with stage("Clustering", COPIES.waves) as advance:
+            for _ in range(COPIES.waves):
                 pairs = self._map(
-                    partial(_pair, self._matcher), queue.take(count)[["row", "partner"]].tolist()
+                    partial(_pair, self._matcher), queue.take(attempts // COPIES.waves).tolist()
                 )
-                before = again + [pair for pair in pairs if len(pair.hits) == 2]
-                grown = [(at, each) for at, each in enumerate(self._searched(before)) if len(each.hits) >= 2]
-                clusters, first_new, again = [each for _, each in grown], len(again), []
-                queue.claim(clusters)
-                young += [each for at, each in grown if at >= first_new]
-                for at, each in (grown[kept] for kept in distinct(clusters, self._matcher.library)):
-                    (again if at >= first_new and len(each.hits) > 2 else done).append(each)
+                grown = [each for each in self._searched(pairs) if len(each.hits) >= 2]
+                queue.claim(grown)
+                clusters += grown
                 advance()
-        return done, young
+        return clusters, queue.left_out()
 
     def completed(self, clusters: Sequence[Cluster]) -> list[Cluster]:
         """Each with all its sites, however many."""
@@ -66,15 +63,16 @@ class Expansion:
 
     def _searched(self, clusters: Sequence[Cluster]) -> list[Cluster]:
         asking = self._map(partial(_with_queries, self._matcher, self._longest), clusters)
-        found = iter(search(self._matcher.library, self._runner, [x for _, asked in asking for x in asked]))
+        found = iter(search(self._embeddings, self._runner, [x for _, asked in asking for x in asked]))
         work = [(cluster, [next(found) for _ in asked]) for cluster, asked in asking]
         return self._map(partial(_verified, self._verify, self._matcher), work)
 
 
-def _pair(matcher: Matcher, rows: tuple[int, int]) -> Cluster:
-    files, centres = matcher.library.locate(np.array(rows))
+def _pair(matcher: Matcher, seed: tuple[int, int, float, float, float]) -> Cluster:
+    files, centres = matcher.library.locate(np.array(seed[:2]))
     pair = make_hits(files, centres - WINDOW // 2)
-    return verified(matcher, Cluster(pair[:1], WINDOW), [pair[1:]])
+    partner = matcher.best_fits(matcher.patches(pair[:1], WINDOW)[0], pair[1:], -1)
+    return Cluster(np.append(pair[:1], partner), WINDOW, detail=seed[-1])
 
 
 def _with_queries(matcher: Matcher, longest: int | None, cluster: Cluster) -> tuple[Cluster, list[Query]]:

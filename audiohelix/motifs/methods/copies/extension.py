@@ -6,10 +6,11 @@ import numpy as np
 
 from audiohelix.audio.features.contrast import STEPS
 from audiohelix.motifs.methods.copies.cluster import Cluster
+from audiohelix.motifs.methods.copies.gaps import gaps, shared_by
 from audiohelix.motifs.methods.copies.matching import Matcher
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.settings import SHORTEST_FRAMES
-from audiohelix.toolbox.distance.cosine import autocorrelation_period, framewise_cosines
+from audiohelix.toolbox.distance.cosine import autocorrelation_period, framewise_cosines, unit_patches
 from audiohelix.toolbox.segment.endpoints import best_window, x_drop_extension
 
 _BEATS = range(SHORTEST_FRAMES, COPIES.max_beat_frames)
@@ -43,7 +44,7 @@ def best_part(matcher: Matcher, cluster: Cluster, longest: int) -> tuple[int, in
 
 
 def _best_sites(cluster: Cluster) -> np.ndarray:
-    return cluster.hits[: COPIES.agreement_sites]
+    return cluster.core()[: COPIES.agreement_sites]
 
 
 def _agreement(matcher: Matcher, cluster: Cluster) -> np.ndarray:
@@ -65,6 +66,16 @@ def _agreed_span(matcher: Matcher, cluster: Cluster, longest: int) -> tuple[int,
         margin *= 3
     # A part that is cut to `longest` keeps the peak, or a clock's motif would leave its PWM for another tick.
     start, end = max(start, peak + 1 - longest), min(end, peak + longest)
+    # A sound ends where one of its sites does, though the others may all go on to the same next one.
+    if count > 2:
+        sites = _best_sites(cluster.spanning(start - margin, end - margin))
+        shared = shared_by(unit_patches(matcher.patches(sites, end - start)))
+        lacking = start + np.flatnonzero(gaps(matcher.library, sites, shared, shared).any(axis=0))
+        if peak not in lacking:
+            start, end = (
+                lacking[lacking < peak].max(initial=start - 1) + 1,
+                lacking[lacking > peak].min(initial=end),
+            )
     first, last = best_window(agreement[start:end], longest)
     return start + first - margin, start + last - margin
 

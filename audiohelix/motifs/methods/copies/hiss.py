@@ -1,8 +1,9 @@
 """Hiss is no motif, even where an editor has pasted the same second of it into every file."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import maximum_filter1d, uniform_filter, uniform_filter1d
 
+from audiohelix.audio.cache.feature_cache import Spectra
 from audiohelix.motifs.methods.copies.cluster import Cluster
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.settings import SHORTEST_FRAMES
@@ -10,10 +11,24 @@ from audiohelix.motifs.steps.features import Library
 from audiohelix.toolbox.segment.endpoints import first_and_last
 
 
+def far_from_sound(spectra: Spectra, start: int, end: int) -> np.ndarray:
+    """For each of these frames, whether all is quiet and steady for a window's length on either side."""
+    frames, bands, context = 4, 2, 4 * COPIES.window_frames  # A tile, and the time that sets its usual level.
+    first = max(0, start - context)
+    levels = np.maximum(spectra.read(first, end + context) - np.float32(spectra.peak), -90)
+    levels = np.pad(levels, ((0, -len(levels) % frames), (0, -spectra.bands % bands)), "edge")
+    tiles = levels.reshape(-1, frames, levels.shape[1]).mean(axis=1)
+    tiles = np.mean([tiles[:, at::bands] for at in range(bands)], axis=0)
+    rises = (tiles - uniform_filter1d(tiles, context // frames, axis=0)).max(axis=1)
+    heard = (levels.reshape(len(tiles), -1).max(axis=1) > -COPIES.hiss_db) | (rises > COPIES.steady_db)
+    near = maximum_filter1d(heard.repeat(frames), 2 * COPIES.window_frames + 1)
+    return ~near[start - first : end - first]
+
+
 def without_hiss(library: Library, cluster: Cluster) -> Cluster | None:
     """The cluster without the steady, quiet frames at its ends. None if it has no others."""
     best = cluster.hits[:3]
-    if cluster.kind == "copy" and best["similarity"].mean() < COPIES.hiss_similarity:
+    if cluster.kind == "copy" and best["similarity"].mean() < COPIES.faint_similarity:
         return cluster
     places = best[["file", "start"]].tolist()
     loud = -COPIES.hiss_db if cluster.kind == "copy" else np.inf

@@ -11,12 +11,13 @@ from itertools import islice
 import numpy as np
 
 from audiohelix.common.shared import SharedArray
-from audiohelix.motifs.methods.copies.embeddings import embeddings_along, embeddings_at
+from audiohelix.motifs.methods.copies.embeddings import Embeddings
 from audiohelix.motifs.methods.copies.parameters import COPIES
-from audiohelix.motifs.steps.features import BLOCK, Library
+from audiohelix.motifs.steps.features import BLOCK
 from audiohelix.runners.base import Runner
 from audiohelix.toolbox.cluster.kmeans import nearest_centroids, spherical_kmeans
 from audiohelix.toolbox.neighbours import probed_lists
+from audiohelix.toolbox.sampling import systematic_sample
 
 _TASKS_A_RUN = 64
 _ROW_BITS = 40
@@ -31,10 +32,10 @@ class Index:
     runs: tuple[SharedArray, ...]
     """For one long stretch of the library after another, its entries in order (see `_entries`)."""
 
-    def leaves(self, library: Library, number: int, seed: int) -> Iterator[Leaf]:
+    def leaves(self, embeddings: Embeddings, number: int, seed: int) -> Iterator[Leaf]:
         """A list in parts of a bounded size. A long one is indexed as the library was."""
         for query_rows, member_rows in _dealt(self._rows(2 * number + 1), self._rows(2 * number), 4 * BLOCK):
-            queries, members = embeddings_at(library, query_rows), embeddings_at(library, member_rows)
+            queries, members = embeddings.at(query_rows), embeddings.at(member_rows)
             for ours, theirs in _second_level(queries, members, seed):
                 for few, met in _dealt(ours, theirs, 4 * COPIES.list_size):
                     yield query_rows[few], queries[few], member_rows[met], members[met]
@@ -45,34 +46,35 @@ class Index:
         return np.concatenate(entries) - bounds[0]
 
 
-def build_index(library: Library, runner: Runner, seed: int) -> Index:
-    list_count = int(np.clip(len(library.frames) // 2 // COPIES.list_size, 1, COPIES.max_lists))
-    (centroids,) = runner.map(partial(_learn_centroids, library, seed), [list_count], "Preparing the index")
-    firsts = range(0, len(library.frames), 2 * BLOCK)
-    entries = runner.stream(partial(_entries, library, centroids), firsts, "Indexing windows")
+def build_index(embeddings: Embeddings, runner: Runner, seed: int) -> Index:
+    (centroids,) = runner.map(partial(_learn_centroids, embeddings), [seed], "Preparing the index")
+    firsts = range(0, len(embeddings.quarters), 4 * BLOCK)
+    entries = runner.stream(partial(_entries, embeddings, centroids), firsts, "Indexing windows")
     runs = []
     while of_run := list(islice(entries, _TASKS_A_RUN)):
         runs.append(runner.share(np.sort(np.concatenate(of_run))))
-    return Index(list_count, tuple(runs))
+    return Index(len(centroids), tuple(runs))
 
 
-def _learn_centroids(library: Library, seed: int, count: int) -> np.ndarray:
-    rows = np.linspace(0, len(library.frames) - 1, 16 * max(count, 128)).astype(np.int64)
-    return _centroids(embeddings_at(library, rows), count, seed)
+def _learn_centroids(embeddings: Embeddings, seed: int) -> np.ndarray:
+    step = -(-len(embeddings.quarters) // (8 * BLOCK))
+    rows = embeddings.heard(np.arange(0, len(embeddings.quarters), step))
+    count = int(np.clip(len(rows) * step // 2 // COPIES.list_size, 1, COPIES.max_lists))
+    rows = systematic_sample(rows, 16 * max(count, 128)) if len(rows) else np.zeros(1, np.int64)
+    return _centroids(embeddings.at(rows), count, seed)
 
 
-def _entries(library: Library, centroids: np.ndarray, first: int) -> np.ndarray:
+def _entries(embeddings: Embeddings, centroids: np.ndarray, first: int) -> np.ndarray:
     """Each is a row, with a key in the high bits: twice its list, and one more for a query.
 
     Every second window is a member and every third a query, so some query meets its match at the very frame.
     """
-    entries = []
-    for rows in np.array_split(np.arange(first, min(first + 2 * BLOCK, len(library.frames))), 8):
-        if len(rows := rows[(rows % 2 == 0) | (rows % 3 == 0)]):
-            embeddings = embeddings_along(library, rows)
-            heard, keys = embeddings.any(axis=1), 2 * nearest_centroids(embeddings, centroids, COPIES.probes)
-            entries.append((keys[0] << _ROW_BITS | rows)[heard & (rows % 2 == 0)])
-            entries.append(((keys + 1) << _ROW_BITS | rows)[:, heard & (rows % 3 == 0)].ravel())
+    span, entries = np.arange(first, min(first + 4 * BLOCK, len(embeddings.quarters))), []
+    span = embeddings.heard(span[(span % 2 == 0) | (span % 3 == 0)])
+    for rows in np.array_split(span, 1 + len(span) // 2048):
+        keys = 2 * nearest_centroids(embeddings.at(rows), centroids, COPIES.probes)
+        entries.append((keys[0] << _ROW_BITS | rows)[rows % 2 == 0])
+        entries.append(((keys + 1) << _ROW_BITS | rows)[:, rows % 3 == 0].ravel())
     return np.concatenate(entries)
 
 
@@ -96,6 +98,5 @@ def _dealt(queries: np.ndarray, members: np.ndarray, most: int) -> Iterator[tupl
 
 
 def _centroids(vectors: np.ndarray, count: int, seed: int) -> np.ndarray:
-    heard = vectors[vectors.any(axis=1)] if vectors.any() else vectors
-    start = heard[np.random.default_rng(seed).choice(len(heard), count, replace=len(heard) < count)]
-    return spherical_kmeans(heard, start, iterations=3)[0]
+    start = vectors[np.random.default_rng(seed).choice(len(vectors), count, replace=len(vectors) < count)]
+    return spherical_kmeans(vectors, start, iterations=3)[0]

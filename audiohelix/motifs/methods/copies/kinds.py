@@ -35,13 +35,15 @@ from audiohelix.toolbox.sampling import end_to_end_sample
 
 Files = dict[int, SharedFile]
 
+_MOST = 0.7
+
 
 def with_kinds(
     matcher: Matcher, runner: Runner, clusters: Sequence[Cluster], longest: int, copies_only: bool = False
 ) -> list[Cluster]:
     """Copies without the takes that have joined them, and takes that are one sound. Hiss is neither.
 
-    A cluster is a copy if half of its sites are. With `copies_only`, the copies of its best site are enough.
+    With `copies_only`, a cluster whose best site has no copy is dropped.
     """
     shared = cache(lambda file: SharedFile.of(matcher.library.recordings[file].path))
     items = [
@@ -57,24 +59,31 @@ def _with_kind(
 ) -> Cluster | None:
     if not (cluster := without_hiss(matcher.library, item[0])):
         return None
-    sites, similarities = _Sites(matcher, cluster, item[1]), cluster.hits["similarity"]
-    if copies_only and not sites.is_copy(1):
-        return None
-    if not copies_only and not sites.mostly_copies():
-        takes = without_hiss(matcher.library, replace(cluster, kind="take"))
-        return takes if takes and _is_one_sound(matcher, takes) else None
-
-    if not copies_only and len(cluster.hits) <= COPIES.agreement_sites:
-        chosen = sites.copies()
-    else:
-        count = max(2, sites.leading_copies())
-        # Under other sound a copy may fail the test, so the features must speak for a wide cut too.
-        plain = 2 * count >= len(similarities) and similarities[count - 1] >= COPIES.clean_similarity
-        chosen = np.arange(count if copies_only or plain else len(similarities))
+    chosen = _copies(_Waveforms(matcher, cluster, item[1]), cluster)
     if len(chosen) == len(cluster.hits):
         return cluster
-    copies = verified(matcher, extended(matcher, cluster.with_sites(chosen), longest))
-    return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
+    if len(chosen) >= 2:
+        copies = verified(matcher, extended(matcher, cluster.with_sites(chosen), longest))
+        return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
+    takes = None if copies_only else without_hiss(matcher.library, replace(cluster, kind="take"))
+    return takes if takes and _is_one_sound(matcher, takes) else None
+
+
+def _copies(waveforms: "_Waveforms", cluster: Cluster) -> np.ndarray:
+    """The numbers of the sites that are copies of the best one, with as few tests as will do."""
+    is_copy, numbers = cache(waveforms.is_copy), np.arange(len(cluster.hits))
+    if is_copy(len(numbers) - 1):  # Copies are more like each other than takes are.
+        return numbers
+    if not any(map(is_copy, numbers[1:3].tolist())):
+        return numbers[:1]
+    passed, first = np.zeros(len(numbers), bool), min(len(numbers), COPIES.agreement_sites)
+    passed[:first] = list(map(is_copy, range(first)))
+    if passed[:first].mean() > _MOST:
+        passed[first : bisect_left(range(len(numbers)), True, first, key=lambda at: not is_copy(at))] = True
+    core = numbers < len(cluster.core())
+    return numbers[
+        passed | core if passed[core].mean() > _MOST else passed
+    ]  # Under other sound a copy may fail.
 
 
 def _is_one_sound(matcher: Matcher, cluster: Cluster) -> bool:
@@ -90,7 +99,7 @@ def _is_one_sound(matcher: Matcher, cluster: Cluster) -> bool:
     return bool(forwards >= COPIES.clean_similarity or backwards < COPIES.max_reversed_share * forwards)
 
 
-class _Sites:
+class _Waveforms:
     """Which of a cluster's sites are copies of its best one. Each is read when it is first asked about."""
 
     def __init__(self, matcher: Matcher, cluster: Cluster, files: Files) -> None:
@@ -98,34 +107,10 @@ class _Sites:
         part = cluster.spanning(start - 2, end + 2)
         self._library, self._hits, self._length, self._files = matcher.library, part.hits, part.length, files
         self._mask = _mask(part.template(matcher), matcher.library.analysis)
-        self._best, self._verdicts = self._waveform(0), {0: True}
+        self._best = self._waveform(0)
 
     def is_copy(self, number: int) -> bool:
-        if number not in self._verdicts:
-            self._verdicts[number] = _keep_step(self._best, self._waveform(number))
-        return self._verdicts[number]
-
-    def mostly_copies(self) -> bool:
-        tested = np.linspace(len(self._hits) - 1, 1, min(len(self._hits) - 1, 4)).round().astype(int)
-        copies = 0
-        for done, number in enumerate(tested.tolist(), 1):
-            copies += self.is_copy(number)
-            if 2 * copies >= len(tested) or 2 * (done - copies) > len(tested):
-                break
-        return 2 * copies >= len(tested)
-
-    def copies(self) -> np.ndarray:
-        """Their numbers. All sites are tested once one has failed."""
-        numbers = np.arange(len(self._hits))
-        return numbers if all(self._verdicts.values()) else numbers[list(map(self.is_copy, numbers.tolist()))]
-
-    def leading_copies(self) -> int:
-        """How many there are, if all copies are more like the cluster than any take is."""
-        count = len(self._hits)
-        return count if self.is_copy(count - 1) else bisect_left(range(count), True, key=self._is_take)
-
-    def _is_take(self, number: int) -> bool:
-        return not self.is_copy(number)
+        return not number or _keep_step(self._best, self._waveform(number))
 
     def _waveform(self, number: int) -> Whitened:
         analysis, file = self._library.analysis, int(self._hits["file"][number])

@@ -6,11 +6,11 @@ A sound played faster moves up in frequency. Its change in length is too small t
 from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from audiohelix.motifs.hits import apart
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.steps.features import Library
-from audiohelix.toolbox.distance.chance import fisher_z
 from audiohelix.toolbox.distance.cosine import lagged_norms, unit_patches
 
 
@@ -27,6 +27,12 @@ class Matcher:
 
     def at_speed(self, patch: np.ndarray, step: int) -> np.ndarray:
         return patch @ _warp(self._frequencies, step) if step else patch
+
+    def best_steps(self, products: np.ndarray) -> np.ndarray:
+        """The speed that fits each of our patches to theirs, from the products of our bands with theirs."""
+        same = np.eye(products.shape[-1], dtype=np.float32)
+        warps = np.stack([self.at_speed(same, step) for step in self.steps.tolist()])
+        return self.steps[np.tensordot(products, warps, ((1, 2), (1, 2))).argmax(axis=1)]
 
     def patches(self, hits: np.ndarray, length: int) -> np.ndarray:
         """Hits x `length` x features, each brought back to its motif's speed."""
@@ -68,14 +74,9 @@ class Matcher:
         return hits[apart(hits, least_distance(length))]
 
 
-def likely_the_same(similarities: np.ndarray) -> np.ndarray:
+def same_sound(similarity: ArrayLike) -> np.ndarray:
     """How like a pair with that similarity a third sound must be to be taken for theirs."""
-    return COPIES.same_sound_share * similarities
-
-
-def surely_the_same(similarities: np.ndarray) -> np.ndarray:
-    """More for a pair that is all but identical, as a word that is said again may reach 0.85."""
-    return np.maximum(np.tanh(0.7 * fisher_z(similarities)), likely_the_same(similarities))
+    return np.tanh(COPIES.same_sound_share * np.arctanh(np.clip(similarity, 0, 0.995)))
 
 
 def least_distance(length: int) -> int:

@@ -4,6 +4,7 @@ MEME and FIMO decide next to nothing in `discover`. MEME gives each cluster's PW
 p-value. A cluster that SEG masks whole has no PWM, and is dropped. In `scan`, FIMO proposes every site.
 """
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,11 +16,11 @@ from audiohelix.common.progress import stage
 from audiohelix.motifs.methods.copies.cluster import Cluster
 from audiohelix.motifs.methods.copies.expansion import Expansion
 from audiohelix.motifs.methods.copies.extension import best_part
+from audiohelix.motifs.methods.copies.gaps import gaps
 from audiohelix.motifs.methods.copies.kinds import with_kinds
 from audiohelix.motifs.methods.copies.matching import Matcher
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.copies.ranking import distinct, ranked
-from audiohelix.motifs.methods.copies.seeds import find_seeds
 from audiohelix.motifs.methods.copies.significance import bonferroni, significance
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
@@ -36,13 +37,15 @@ from audiohelix.toolbox.sampling import end_to_end_sample, systematic_sample
 SEG = SegOptions(12, 0.5, 0.8)
 """Only runs of nearly one letter. SEG's own settings would mask most real sounds."""
 
+log = logging.getLogger(__name__)
+
 
 def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     fewest, most = settings.frame_limits(library.analysis)
     matcher = Matcher(library)
     expansion = Expansion(matcher, runner, most)
     attempts = max(settings.max_motifs, 25) * int(
-        np.clip(len(library.frames) // COPIES.frames_per_attempt, 4, 16)
+        np.clip(len(library.frames) // COPIES.frames_per_attempt, 4, 8)
     )
     count = round(1.2 * settings.max_motifs) + 4  # Some will turn out to be hiss.
 
@@ -50,18 +53,43 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
         clusters = [each for each in clusters if each.stands(min_sites, fewest, library)]
         return [clusters[at] for at in ranked(clusters, library, count)]
 
-    grown, young = expansion.from_seeds(find_seeds(library, runner, settings.seed), attempts)
-    with stage("Checking sites", 3) as advance:
+    def shortlist(clusters: list[Cluster], min_sites: int) -> list[Cluster]:
+        """The best, and the surest: until the waveforms are compared, takes must not displace copies."""
+        first = best(clusters, min_sites)
+        cores = {
+            x.with_sites(slice(len(x.core()))): x
+            for x in clusters
+            if x.typical >= COPIES.exact_similarity
+            or (len(first) == count and x.detail > COPIES.min_seed_detail)
+        }
+        sure = [x for x in cores if x.stands(min_sites, fewest, library)]
+        sure = sorted((sure[at] for at in distinct(sure, library)), key=lambda x: -x.detail)
+        return first + [cores[x] for x in sure if cores[x] not in first][: count // 2]
+
+    grown, left_out = expansion.from_seeds(settings.seed, attempts)
+    with stage("Checking sites", 2) as advance:
         # The last searches may still bring a cluster up to the sites that were asked for.
-        clusters = best(expansion.completed(best(grown, min(settings.min_sites, 10) // 2)))
+        clusters = shortlist(grown, min(settings.min_sites, 10) // 2)
+        pairs = [each for each in clusters if len(each.hits) == 2]
+        clusters = shortlist(
+            pairs + expansion.completed([each for each in clusters if len(each.hits) > 2]), settings.min_sites
+        )
         advance()
         clusters = with_kinds(matcher, runner, clusters, most)
         advance()
-        # As a cluster grows, takes may outnumber its first copies. Those are then a motif of their own.
-        lost = _lost(young, [each for each in clusters if each.kind == "copy"], library)
-        clusters += with_kinds(matcher, runner, lost[:count], most, copies_only=True)
-        advance()
+    _warn_of(left_out, clusters)
     return Copies(settings, matcher, best(clusters))
+
+
+def _warn_of(left_out: np.ndarray, clusters: Sequence[Cluster]) -> None:
+    """Where no seed that was tried led to a copy, as in song, only an exact match promises one."""
+    promising = any(each.kind == "copy" for each in clusters)
+    least = COPIES.faint_similarity if promising else COPIES.exact_similarity
+    if count := np.count_nonzero(left_out["similarity"] >= least):
+        log.warning(
+            "The search for copies stopped with %s close matches untried. Raise --max-motifs to try more.",
+            f"{count:,}",
+        )
 
 
 def scan(library: Library, patterns: Sequence[Pattern], fimo: Fimo, runner: Runner) -> list[Pattern]:
@@ -78,18 +106,16 @@ def _sounding_alike(library: Library, work: tuple[Pattern, np.ndarray]) -> np.nd
     hits = matcher.best_fits(pattern.template, matches, pattern.min_similarity)
     if pattern.significance is None:
         return hits
-    variances = np.zeros(len(hits))
+    # The template is a mean of so many sites, and keeps that share of what is each one's own.
+    shared = np.square(pattern.template).sum(axis=1)[None] - 1 / (pattern.site_count * pattern.length)
+    stand = np.zeros(len(hits), bool)
     for part in matcher.batches(len(hits), pattern.length):
-        variances[part] = bartlett_variance(pattern.template, matcher.patches(hits[part], pattern.length))
-    return hits[surprisal(hits["similarity"], variances) > bonferroni(len(library.frames))]
-
-
-def _lost(young: list[Cluster], copies: list[Cluster], library: Library) -> list[Cluster]:
-    """The young clusters that began with clean sites, which are not among the copies. The best come first."""
-    young = [each for each in young if each.hits["similarity"][1] >= COPIES.clean_similarity]
-    cores = [each.closest() for each in young]
-    new = [at for at in distinct(cores, library, after=copies) if cores[at].stands(2, 0, library)]
-    return [young[new[at]] for at in ranked([cores[at] for at in new], library, len(new))]
+        patches = matcher.patches(hits[part], pattern.length)
+        surprisals = surprisal(hits["similarity"][part], bartlett_variance(pattern.template, patches))
+        products = np.einsum("hfb,fb->hf", patches, pattern.template)
+        whole = ~gaps(library, hits[part], products, shared).any(axis=1)
+        stand[part] = whole & (surprisals > bonferroni(len(library.frames)))
+    return hits[stand]
 
 
 class Copies:

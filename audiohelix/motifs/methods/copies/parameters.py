@@ -20,25 +20,27 @@ class CopyParameters:
     probes: int = 3  # lists that a window probes,
     max_lists: int = 1024  # and lists on the first level. Beyond that each has an index of its own.
     min_seed_similarity: float = 0.35  # Less is not worth a test.
-    max_seeds: int = 50_000  # Far more than are ever grown.
-    further_scenes: int = 4  # Beyond its pair, by which a seed's promise is judged.
-    seeds_per_file: int = 20  # After so many, a recording's seeds begin to give way to others'.
-    same_sound_share: float = 0.8  # Of a pair's similarity. A third sound that has it is likely theirs.
-    known_seed_share: float = 0.2  # What is left of the promise of a seed that is likely a better one's.
+    min_seed_correlation: float = 0.14  # Phase-only. Unrelated windows spread by about a quarter of this.
+    min_seed_detail: float = 0.4  # The same over two windows, for a pair to go before frequent sounds.
+    same_sound_share: float = 0.7  # Of a pair's Fisher z. A third sound that has it is likely theirs.
     # Query expansion
     waves: int = 6  # Of seeds. Each knows what those before it found.
-    frames_per_attempt: int = 5000  # Seeds grown for each motif that is asked for, from 4 to 16.
+    frames_per_attempt: int = 5000  # Seeds grown for each motif that is asked for, from 4 to 8.
+    min_candidate_similarity: float = 0.2  # Of embeddings. Chance reaches it in any library.
     candidates_per_site: int = 10  # So a cluster can grow tenfold in one search,
     max_searches: int = 8  # and to any size in these.
     template_sites: int = 20  # Their mean has next to none of their backgrounds.
     min_similarity: float = 0.12  # Less is never significant.
     clean_similarity: float = 0.8  # Of copies that have little other sound over them.
+    faint_similarity: float = 0.6  # Copies that are less alike lie under other sound as loud.
+    exact_similarity: float = 0.9  # Takes seldom come as close.
     typical_share: float = 0.5  # Of the similarity of a cluster's best few, that a further site needs.
     max_frames_at_other_speeds: int = 200  # A longer sound would drift by several frames.
     # Extension
     agreement_sites: int = 12  # The best so many say where a sound ends.
     agreement_share: float = 0.2  # Of the agreement at a sound's core. A frame with more belongs to it.
     max_pause_frames: int = 20  # Within one sound. It is the X of the X-drop.
+    max_gap_frames: int = 50  # A site that lacks so much of a sound, or 40% of it, is only a part.
     context_frames: int = 12  # On each side of a site, to show its background.
     beat_similarity: float = 0.45  # Of one tick to the next,
     max_beat_frames: int = 50  # which comes at most this much later.
@@ -48,12 +50,13 @@ class CopyParameters:
     click_correlation: float = 0.6  # Enough at one speed, as a click is too short for that certainty.
     plain_correlation: float = 0.85  # Enough without whitening, which raises the noise around a whistle.
     max_reversed_share: float = 0.6  # Of its similarity, that a take keeps backwards. A hum keeps all.
-    hiss_similarity: float = 0.6  # Copies that are less alike may share a sound too faint to stand out.
     hiss_db: float = 25  # Under the recording's peak. A copy of louder noise, such as rain, is of interest.
+    steady_db: float = 4.2  # Steady noise rises less, in 4 frames of 2 bands, over 99% of the time.
     stands_out_db: float = 8  # Above the frames around it, in some band. Hiss never does.
     # Ranking
     scene_frames: int = 250  # Sites this close are one scene, and count as little more than one.
-    scene_discount: float = 1.5  # The nth scene of a file counts for n to the minus this.
+    reel_frames: int = 15_000  # A long recording counts as one file for every ten minutes.
+    scene_discount: float = 1.5  # The nth scene of a reel counts for n to the minus this.
     covered_share: float = 0.4  # Of a site. If better clusters hold that much, it is theirs.
     # Description
     max_pwm_frames: int = 40  # MEME's time grows with the width.

@@ -8,7 +8,7 @@ import numpy as np
 
 from audiohelix.motifs.methods.copies.cluster import Cluster
 from audiohelix.motifs.methods.copies.parameters import COPIES
-from audiohelix.motifs.methods.copies.significance import bonferroni
+from audiohelix.motifs.methods.copies.significance import certainty
 from audiohelix.motifs.steps.features import Library
 from audiohelix.toolbox.intervals import IntervalSet
 
@@ -16,19 +16,19 @@ Scene = tuple[int, int]
 
 
 def ranked(clusters: Sequence[Cluster], library: Library, count: int) -> list[int]:
-    """The indices of the best `count` clusters, by lazy greedy selection for coverage.
+    """The indices of the best `count` clusters, copies first, by lazy greedy selection for coverage.
 
     A cluster counts for less where its scenes have been heard in better ones, so that one clock with
     many kinds of tick gives way to other recordings.
     """
     scenes = {at: _scenes(clusters[at], library) for at in distinct(clusters, library)}
     heard: dict[Scene, float] = defaultdict(float)
-    queue = sorted((-_interest(scenes[index], heard), index) for index in scenes)
+    queue = sorted((clusters[at].kind != "copy", -_interest(scenes[at], heard), at) for at in scenes)
     order: list[int] = []
     while queue and len(order) < count:
-        promised, index = heapq.heappop(queue)
+        is_take, promised, index = heapq.heappop(queue)
         if (now := -_interest(scenes[index], heard)) > promised:
-            heapq.heappush(queue, (now, index))
+            heapq.heappush(queue, (is_take, now, index))
             continue
         order.append(index)
         for scene in scenes[index]:
@@ -36,25 +36,30 @@ def ranked(clusters: Sequence[Cluster], library: Library, count: int) -> list[in
     return order
 
 
+def reels(library: Library, rows: np.ndarray) -> np.ndarray:
+    """A number for each row's recording, or for its part of a long one."""
+    files, frames = library.locate(rows)
+    return files + library.offsets[files] // COPIES.reel_frames + frames // COPIES.reel_frames
+
+
 def _weights(cluster: Cluster, library: Library) -> np.ndarray:
-    return np.log(cluster.surprisals / bonferroni(len(library.frames)))
+    return certainty(cluster.surprisals, len(library.frames))
 
 
 def _scenes(cluster: Cluster, library: Library) -> dict[Scene, float]:
     """The weight of the best site in each scene, and a little for each further one."""
-    found = defaultdict(list)
-    first = (-1, 0)
-    for (file, start), weight in sorted(
-        zip(cluster.hits[["file", "start"]].tolist(), _weights(cluster, library).tolist(), strict=True)
+    found, rows, first = defaultdict(list), cluster.rows(library)[0], (-1, 0)
+    for reel, row, weight in sorted(
+        zip(reels(library, rows).tolist(), rows.tolist(), _weights(cluster, library).tolist(), strict=True)
     ):
-        if file != first[0] or start >= first[1] + COPIES.scene_frames:
-            first = (file, start)
-        found[file, first[1] // COPIES.scene_frames].append(weight)
+        if reel != first[0] or row >= first[1] + COPIES.scene_frames:
+            first = (reel, row)
+        found[reel, first[1] // COPIES.scene_frames].append(weight)
     return {scene: max(each) * (1 + 0.1 * np.log(len(each))) for scene, each in found.items()}
 
 
 def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
-    """Each file counts in full, and all its further scenes together for less than two more files."""
+    """Each reel counts in full, and all its further scenes together for less than two more reels."""
     visits: Counter[int] = Counter()
     total = 0.0
     for scene in sorted(scenes, key=scenes.__getitem__, reverse=True):
@@ -63,11 +68,12 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
     return total
 
 
-def distinct(clusters: Sequence[Cluster], library: Library, after: Sequence[Cluster] = ()) -> list[int]:
-    """Non-maximum suppression: without those whose sites mostly lie in a better one's, or in `after`."""
+def distinct(clusters: Sequence[Cluster], library: Library) -> list[int]:
+    """Non-maximum suppression: without those whose sites mostly lie in a better one's.
+
+    A clean copy stays if much of one site is new, as an advert does that mostly runs beside another.
+    """
     held = IntervalSet()
-    for cluster in after:
-        held.add(*_rows(cluster, library))
     # Of a sound and its part, with the same sites, the whole goes first. Takes never displace copies.
     merits = [
         (cluster.kind == "copy", _interest(_scenes(cluster, library), {}) * cluster.length**0.25)
@@ -75,15 +81,15 @@ def distinct(clusters: Sequence[Cluster], library: Library, after: Sequence[Clus
     ]
     kept = []
     for index in sorted(range(len(clusters)), key=merits.__getitem__, reverse=True):
-        starts, ends = _rows(clusters[index], library)
-        taken = held.covered(starts, ends) > COPIES.covered_share * (ends - starts)
-        if np.average(taken, weights=_weights(clusters[index], library)) <= 0.5:
+        cluster = clusters[index]
+        starts, ends = cluster.rows(library)
+        covered = held.covered(starts, ends)
+        taken = covered > COPIES.covered_share * (ends - starts)
+        new = ends - starts - covered >= min(
+            COPIES.max_gap_frames, (1 - COPIES.covered_share) * cluster.length
+        )
+        new &= (cluster.hits["similarity"] >= COPIES.clean_similarity) & (cluster.kind == "copy")
+        if new.any() or np.average(taken, weights=_weights(cluster, library)) <= 0.5:
             kept.append(index)
             held.add(starts, ends)
     return kept
-
-
-def _rows(cluster: Cluster, library: Library) -> tuple[np.ndarray, np.ndarray]:
-    firsts, ends = library.offsets[cluster.hits["file"]], library.offsets[cluster.hits["file"] + 1]
-    starts = firsts + cluster.hits["start"]
-    return starts.clip(firsts, ends), (starts + cluster.length).clip(firsts, ends)

@@ -4,6 +4,7 @@ No index stands between, so no faint site is missed for lying on another list. T
 bounded in number, so the time grows in step with the audio.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,68 +12,81 @@ from functools import partial
 import numpy as np
 
 from audiohelix.motifs.hits import make_hits
-from audiohelix.motifs.methods.copies.embeddings import WINDOW, embed, embeddings_along
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.methods.copies.embeddings import WINDOW, Embeddings, embed
+from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.runners.base import Runner
 
 _FIND = np.dtype([("query", np.int32), ("similarity", np.float32), ("row", np.int64)])
 _STRIDE = 3
-_BATCH = _STRIDE * 1024
+_LAG = WINDOW // _STRIDE
+_BATCH = 1024
+
+TWO_WINDOWS = WINDOW + _LAG * _STRIDE
+"""In frames. In hours of music, a faint site may be thousandth by one window and first by two."""
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
     vectors: np.ndarray
-    """One window of a template, at one speed or several."""
+    """Speeds x windows x coefficients."""
     offset: int
-    """The frame of the template at which that window starts."""
+    """The frame of the template at which the first window starts."""
     count: int
-    least: float
-    """The similarity below which a place is of no use."""
 
 
-def query_for(variants: Sequence[np.ndarray], offset: int, count: int, least: float) -> Query:
-    """`variants` are one window at several speeds."""
-    return Query(embed(np.stack(variants)), offset, count, least)
+def query_for(variants: Sequence[np.ndarray], offset: int, count: int) -> Query:
+    """`variants` are a part of a template at several speeds, one window long or `TWO_WINDOWS`."""
+    firsts = range(0, len(variants[0]) - WINDOW + 1, _LAG * _STRIDE)
+    vectors = [embed(np.stack(variants)[:, first : first + WINDOW]) / len(firsts) for first in firsts]
+    return Query(np.stack(vectors, axis=1), offset, count)
 
 
-def search(library: Library, runner: Runner, queries: Sequence[Query]) -> list[np.ndarray]:
+def search(embeddings: Embeddings, runner: Runner, queries: Sequence[Query]) -> list[np.ndarray]:
     """For each query the hits of its template that fit best, best first."""
     if not queries:
         return []
-    frame_count = len(library.frames)
-    size = _BATCH * max(24, -(-frame_count // (500 * _BATCH)))  # At most 500 tasks.
+    frame_count = len(embeddings.quarters)
+    size = _STRIDE * max(32 * _BATCH, -(-frame_count // (500 * _STRIDE)))  # At most 500 tasks.
     spans = [(first, min(first + size, frame_count)) for first in range(0, frame_count, size)]
     best = _Best(queries)
-    for finds in runner.stream(partial(_search_span, library, list(queries)), spans, "Searching the library"):
+    for finds in runner.stream(
+        partial(_search_span, embeddings, list(queries)), spans, "Searching the library"
+    ):
         best.add(finds)
     finds = best.finds()
-    files, centres = library.locate(finds["row"])
+    files, centres = embeddings.library.locate(finds["row"])
     offsets = np.array([query.offset for query in queries])[finds["query"]]
     hits = make_hits(files, centres - WINDOW // 2 - offsets)
     return np.split(hits, np.searchsorted(finds["query"], np.arange(1, len(queries))))
 
 
-def _search_span(library: Library, queries: list[Query], span: tuple[int, int]) -> np.ndarray:
-    # All first vectors, then all second ones, and so on, with the queries that have them in one order.
-    sizes = np.array([len(query.vectors) for query in queries])
-    order = np.argsort(-sizes, kind="stable")
-    layers = [
-        np.stack([queries[number].vectors[layer] for number in order if sizes[number] > layer])
-        for layer in range(sizes.max())
-    ]
-    best = _Best(queries)
-    for first in range(*span, _BATCH):
-        rows = np.arange(first, min(first + _BATCH, span[1]), _STRIDE)
-        vectors = embeddings_along(library, rows)
-        products = layers[0] @ vectors.T
-        for layer in layers[1:]:
-            np.maximum(products[: len(layer)], layer @ vectors.T, out=products[: len(layer)])
-        ours, theirs = _peaks(products, best.floors[order])
-        finds = np.zeros(len(ours), _FIND)
-        finds["query"], finds["row"], finds["similarity"] = order[ours], rows[theirs], products[ours, theirs]
-        best.add(finds)
+def _search_span(embeddings: Embeddings, queries: list[Query], span: tuple[int, int]) -> np.ndarray:
+    by_shape = defaultdict(list)
+    for number, query in enumerate(queries):
+        by_shape[query.vectors.shape].append(number)
+    groups = [(np.array(x), np.stack([queries[at].vectors for at in x], axis=2)) for x in by_shape.values()]
+    heard, best = embeddings.heard(np.arange(*span, _STRIDE)), _Best(queries)
+    for first in range(0, len(heard), _BATCH):
+        rows = heard[first : first + _BATCH]
+        vectors = embeddings.at(np.append(rows, rows[-1] + _STRIDE * np.arange(1, _LAG + 1)))
+        for numbers, asked in groups:
+            fits = _fits(asked, vectors)
+            ours, theirs = _peaks(fits, best.floors[numbers])
+            finds = np.zeros(len(ours), _FIND)
+            finds["query"], finds["row"], finds["similarity"] = (
+                numbers[ours],
+                rows[theirs],
+                fits[ours, theirs],
+            )
+            best.add(finds)
     return best.finds()
+
+
+def _fits(asked: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Queries x places at the best speed, from speeds x windows x queries. `vectors` has `_LAG` more."""
+    products = (asked.reshape(-1, asked.shape[-1]) @ vectors.T).reshape(*asked.shape[:-1], -1)
+    fits = products[:, 0, :, :-_LAG]
+    return (fits + products[:, 1, :, _LAG:] if asked.shape[1] > 1 else fits).max(axis=0)
 
 
 def _peaks(products: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,7 +102,7 @@ class _Best:
     """The best finds of each query so far."""
 
     def __init__(self, queries: Sequence[Query]) -> None:
-        self.floors = np.array([query.least for query in queries], np.float32)
+        self.floors = np.full(len(queries), COPIES.min_candidate_similarity, np.float32)
         """What a further find must beat."""
         self._counts = np.array([query.count for query in queries])
         self._parts = [np.zeros(0, _FIND)]

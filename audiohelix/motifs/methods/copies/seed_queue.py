@@ -3,84 +3,88 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from audiohelix.motifs.methods.copies.cluster import Cluster
-from audiohelix.motifs.methods.copies.embeddings import WINDOW, embed, embeddings_at
-from audiohelix.motifs.methods.copies.matching import Matcher, likely_the_same, surely_the_same
+from audiohelix.motifs.methods.copies.embeddings import WINDOW, Embeddings
+from audiohelix.motifs.methods.copies.matching import same_sound
 from audiohelix.motifs.methods.copies.parameters import COPIES
+from audiohelix.motifs.methods.copies.ranking import reels
+from audiohelix.motifs.steps.features import Library
 
 
 class SeedQueue:
-    """The seeds that no cluster accounts for yet, the most promising first.
+    """The most promising seeds first, as far as no cluster accounts for them."""
 
-    One whose partner is much closer than the cluster that holds it may be a copy among takes. It goes last.
-    """
-
-    def __init__(self, matcher: Matcher, seeds: np.ndarray) -> None:
-        self._matcher, self._seeds = matcher, seeds
-        self._claims = np.zeros(len(seeds))
-        """How like a cluster each is. Infinite once it has been taken."""
-        self._frequent: list[np.ndarray] = []
-        self._frequent_met = np.zeros(len(seeds), np.int64)
-        self._order = np.argsort(seeds["row"])
+    def __init__(self, embeddings: Embeddings, seeds: np.ndarray) -> None:
+        self._embeddings, self._seeds = embeddings, seeds
+        self._novelty = np.ones(len(seeds))
+        """1 outside all clusters. Inside one, how much closer the pair is: it may be a copy among takes."""
+        self._taken = embeddings.at(seeds["row"][:0])
+        # A sound earns its turn by being heard in many places, or by one pair that agrees in every detail.
+        often, exact = _places(_merits(embeddings.library, seeds)), _places(seeds["detail"])
+        self._merits = 1 / np.minimum(
+            often, np.where(seeds["detail"] > COPIES.min_seed_detail, exact, np.inf)
+        )
 
     def take(self, count: int) -> np.ndarray:
-        """At most that many. One that may be the same sound as a better one waits for that one's cluster."""
-        numbers = self._next(16 * count)
-        pairs = np.stack([self._seeds["row"][numbers], self._seeds["partner"][numbers]], axis=1)
-        files, frames = self._matcher.library.locate(np.sort(pairs))
+        """At most that many. One that may be part of a better one's sound waits for that one's cluster."""
+        merits = self._merits * self._novelty
+        numbers = np.argsort(-merits, kind="stable")[: min(32 * count, np.count_nonzero(merits))]
+        pairs = np.sort([self._seeds["row"][numbers], self._seeds["partner"][numbers]], axis=0)
         met: set[tuple[int, ...]] = set()
         chosen: list[int] = []
-        for number, (ours, theirs), (early, late) in zip(
-            numbers, files.tolist(), frames.tolist(), strict=True
+        for number, early, late, file in zip(
+            numbers, *pairs.tolist(), self._embeddings.library.locate(pairs[0])[0].tolist(), strict=True
         ):
             # Two places, and the lag between them, which all the seeds of one long repeat share.
-            marks = [(ours, early // WINDOW), (theirs, late // WINDOW), (ours, theirs, late - early)]
-            if len(chosen) < count and met.isdisjoint(marks):
-                chosen.append(number)
+            marks = [(early // 4,), (late // 4,), (file, late - early)]
+            if met.isdisjoint(marks):
+                self._novelty[number] = 0
+                window = self._embeddings.at(self._seeds["row"][[number]])
+                # A frequent sound has more sites than its cluster holds so far.
+                if (self._taken @ window[0]).max(initial=0) < max(
+                    same_sound(self._seeds["similarity"][number]), 0.7
+                ):
+                    chosen.append(number)
+                    self._taken = np.vstack([self._taken, window])
+            if len(chosen) == count:
+                break
             # Those that wait pass it on, so the seeds of a sound with many sites all wait for one.
             met.update((*mark[:-1], mark[-1] + step) for mark in marks for step in (-1, 0, 1))
-        self._claims[chosen] = np.inf
         return self._seeds[chosen]
 
     def claim(self, clusters: Sequence[Cluster]) -> None:
-        offsets, rows = self._matcher.library.offsets, self._seeds["row"][self._order]
+        rows = np.ascontiguousarray(self._seeds["row"])
         for cluster in clusters:
-            firsts, ends = offsets[cluster.hits["file"]], offsets[cluster.hits["file"] + 1]
-            starts = firsts + cluster.hits["start"]
-            lows = np.searchsorted(rows, np.maximum(starts - WINDOW // 4, firsts))
-            highs = np.searchsorted(rows, np.minimum(starts + cluster.length + WINDOW // 4, ends))
-            for at in np.flatnonzero(highs > lows):
-                within = self._order[lows[at] : highs[at]]
-                self._claims[within] = np.maximum(self._claims[within], cluster.hits["similarity"][at])
-            if len(cluster.hits) >= COPIES.template_sites and cluster.length <= 2 * COPIES.max_beat_frames:
-                self._frequent.append(self._windows(cluster))
+            starts, ends = cluster.rows(self._embeddings.library)
+            bounds = np.searchsorted(rows, [starts - WINDOW // 4, ends + WINDOW // 4]).tolist()
+            for low, high, similarity in zip(*bounds, cluster.hits["similarity"], strict=True):
+                left = 1 - similarity / same_sound(self._seeds["similarity"][low:high])
+                self._novelty[low:high] = left.clip(0, self._novelty[low:high])
 
-    def _windows(self, cluster: Cluster) -> np.ndarray:
-        margin = WINDOW - 2
-        around = cluster.spanning(-margin, cluster.length + margin).template(self._matcher)
-        return embed(sliding_window_view(around, WINDOW, 0).swapaxes(1, 2)[::2])
+    def left_out(self) -> np.ndarray:
+        """The seeds that were not tried, and that nothing accounts for."""
+        return self._seeds[self._novelty == 1]
 
-    def _next(self, count: int) -> list[int]:
-        likely, surely = (rule(self._seeds["similarity"]) for rule in (likely_the_same, surely_the_same))
-        free: list[int] = []
-        waiting = np.flatnonzero(self._claims < likely)
-        for first in range(0, len(waiting), COPIES.list_size):
-            batch = waiting[first : first + COPIES.list_size]
-            self._meet_frequent(batch)
-            free += batch[self._claims[batch] < likely[batch]].tolist()
-            if len(free) >= count:
-                break
-        return [*free, *np.flatnonzero((self._claims >= likely) & (self._claims < surely))[:count].tolist()][
-            :count
-        ]
 
-    def _meet_frequent(self, numbers: np.ndarray) -> None:
-        """A sound may have more sites than its cluster holds so far."""
-        if unmet := self._frequent[self._frequent_met[numbers].min() :]:
-            products = (
-                embeddings_at(self._matcher.library, self._seeds["row"][numbers]) @ np.concatenate(unmet).T
-            )
-            self._claims[numbers] = np.maximum(self._claims[numbers], products.max(axis=1))
-            self._frequent_met[numbers] = len(self._frequent)
+def _places(scores: np.ndarray) -> np.ndarray:
+    """1 for the highest."""
+    return 1 + np.argsort(np.argsort(-scores, kind="stable"))
+
+
+def _merits(library: Library, seeds: np.ndarray) -> np.ndarray:
+    """About what the ranking would make of each seed's cluster, by the reels that its places link to."""
+    seeds_first = np.argsort(-seeds["weight"], kind="stable")
+    ends = np.stack([seeds["row"], seeds["partner"]], axis=1)[seeds_first]
+    places, others = (ends // (2 * WINDOW)).ravel(), reels(library, ends)[:, ::-1]
+    within = others[:, 0] == others[:, 1]
+    weights = seeds["weight"][seeds_first]
+    links = np.unique(places << 24 | others.ravel(), return_index=True)[1]
+    votes = np.bincount(places[links], (weights / (1 + within) ** COPIES.scene_discount)[links // 2])
+    merits = np.zeros(len(seeds))
+    merits[seeds_first] = weights * votes[places].reshape(-1, 2).sum(axis=1)
+    # What repeats within a reel, as a clock or a tune does, gives way to other seeds more and more.
+    own, reel = seeds_first[within], others[within, 0]
+    order = np.lexsort((-merits[own], reel))
+    merits[own[order]] /= np.sqrt(1 + np.arange(len(own)) - np.searchsorted(reel[order], reel[order]))
+    return merits

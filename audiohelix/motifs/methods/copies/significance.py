@@ -15,6 +15,11 @@ def bonferroni(frame_count: int) -> float:
     return float(np.log(frame_count)) + COPIES.heavy_tail_nats
 
 
+def certainty(surprisals: np.ndarray, frame_count: int) -> np.ndarray:
+    """What each site counts for: nothing if it is just significant, and never more than one."""
+    return 1 - bonferroni(frame_count) / np.maximum(surprisals, bonferroni(frame_count))
+
+
 def critical_similarity(variance: float, frame_count: int) -> float:
     return float(np.tanh(np.sqrt(2 * variance * bonferroni(frame_count))))
 

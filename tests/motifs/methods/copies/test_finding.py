@@ -85,9 +85,10 @@ def test_the_paper_preset_keeps_times_after_a_drone_and_across_a_chunks_edge(tmp
 
 
 @pytest.mark.parametrize("starts", [[[1.0], [2.3], [], []], [[0.5, 2.6]]], ids=["two files", "one file"])
-def test_a_sound_that_occurs_twice(tmp_path, discover, starts):
+def test_a_sound_that_occurs_twice(tmp_path, discover, caplog, starts):
     truth = plant(tmp_path / "sounds", tune(3), starts)
     (motif,) = discover().motifs
+    assert "untried" not in caplog.text
     assert has_exactly(motif, truth)
 
 
@@ -206,3 +207,49 @@ def test_sounds_beyond_hearing(tmp_path, discover, speed, band):
         write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 4), [(start, call)]), rate)
         truth.append((f"{number}.wav", start / speed, (start + 1) / speed))
     assert has_exactly(discover(**band).motifs[0], truth, within=0.15 / speed)
+
+
+def broadcast(path, breaks, seconds):
+    """Adverts between tunes that never repeat. Returns each play as (advert, start, end)."""
+    parts, plays = [tune(50, 5.0, note=0.23)], []
+    for number, adverts in enumerate(breaks):
+        for advert in adverts:
+            start = sum(map(len, parts)) / RATE
+            plays.append((advert, start, start + seconds))
+            parts.append(tune(ord(advert), seconds, note=0.1))
+        parts.append(tune(51 + number, 5.0 + 0.37 * number, note=0.23))
+    sound = np.concatenate(parts)
+    write(path, sound + hiss(len(breaks), len(sound) / RATE + 1, level=0.002)[: len(sound)])
+    return plays
+
+
+def shared_seconds(run, plays):
+    """Sites of copies of over a second x plays, and the sites' lengths."""
+    sites = [x for motif in run.motifs if motif.kind == "copy" and motif.duration > 1 for x in motif.sites]
+    shared = [[max(0, min(x.end, end) - max(x.start, start)) for _, start, end in plays] for x in sites]
+    return np.reshape(shared, (len(sites), len(plays))), np.array([x.end - x.start for x in sites])
+
+
+@pytest.mark.parametrize("seconds", [1.5, 4.0])
+def test_adverts_that_mostly_run_together_are_found_alone_too(tmp_path, discover, seconds):
+    plays = broadcast(tmp_path / "sounds/radio.wav", ["ABC", "AB", "CA", "BB", "AB", "C"], seconds)
+    shared, lengths = shared_seconds(discover(), plays)
+    assert shared.max(axis=0).min() > 0.8 * seconds
+    assert (lengths - shared.sum(axis=1)).max() < 0.5
+
+
+def test_a_scan_takes_no_half_of_a_motif_for_the_whole(tmp_path, discover):
+    broadcast(tmp_path / "sounds/monday.wav", ["AB", "AB", "AB"], 4.0)
+    plays = broadcast(tmp_path / "new/tuesday.wav", ["A", "AB", "B", "C"], 4.0)
+    found = audiohelix.scan(discover().folder, tmp_path / "new", tmp_path / "scanned")
+    shared, _ = shared_seconds(found, plays)
+    assert shared.round().tolist() == [[0, 4, 4, 0, 0]]
+
+
+def test_a_run_says_when_it_leaves_close_matches_untried(tmp_path, discover, caplog):
+    sounds = [tune(number, 0.6, note=0.06) for number in range(120)]
+    for name, order in (("a", range(120)), ("b", np.random.default_rng(0).permutation(120))):
+        places = [(1.7 * at + 0.5, sounds[number]) for at, number in enumerate(order)]
+        write(tmp_path / f"sounds/{name}.wav", mixed(hiss(ord(name), 205, level=0.002), places))
+    discover(max_motifs=2)
+    assert "close matches untried" in caplog.text

@@ -47,6 +47,7 @@ def _listened(heard: "Hearing") -> str:
     units = {
         "syllables": ", for syllables",
         "calls": ", for whole calls",
+        "whistles": ", for whistles",
         "words": ", for whole calls or words",
         "clips": ", for the timbre of whole recordings",
     }.get(heard.features, "")

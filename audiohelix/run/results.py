@@ -223,7 +223,7 @@ class Hearing:
     high_hz: float
     frame_seconds: float
     features: str
-    """For takes, "syllables", "calls", "words" or "clips": what the sound was cut into."""
+    """For takes, "syllables", "calls", "whistles", "words" or "clips": what the sound was cut into."""
     letters_per_frame: int = 1
     folder: str = ""
     """Where in the run its letters are."""

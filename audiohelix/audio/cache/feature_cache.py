@@ -5,6 +5,7 @@ import struct
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,6 +14,7 @@ import numpy as np
 from audiohelix.audio.cache.pieces import LEVEL, Frames, Heard
 from audiohelix.audio.features.spectrogram import SILENCE_DB, Analysis
 from audiohelix.audio.finding.files import AudioFile
+from audiohelix.common.compiling import compiled
 from audiohelix.common.shared import SharedFile
 from audiohelix.common.storage import atomic_file, cache_folder
 
@@ -39,10 +41,36 @@ class Spectra:
 
     def read(self, start: int, end: int) -> np.ndarray:
         """Frames x bands in dB, cut short at the ends of the recording."""
+        return self._stored(start, end).astype(np.float32)
+
+    def power(self, start: int, end: int, scale: int = 1) -> np.ndarray:
+        """The same as power, with the mean of each `scale` frames as one."""
+        codes = self._stored(start, end).view(np.uint16)
+        power = np.zeros((-(-len(codes) // scale), self.bands), np.float32)
+        compiled(_add_up, "void(u2[:,::1], f4[::1], i8, f4[:,::1])")(codes, _powers(), scale, power)
+        return power if scale == 1 else power / np.float32(scale)
+
+    def _stored(self, start: int, end: int) -> np.ndarray:
         start, end = max(start, 0), min(end, self.frame_count)
         row = self.bands * LEVEL.itemsize
         levels = np.fromfile(self.file.local(), LEVEL, max(0, end - start) * self.bands, offset=start * row)
-        return levels.reshape(-1, self.bands).astype(np.float32)
+        return levels.reshape(-1, self.bands)
+
+
+@cache
+def _powers() -> np.ndarray:
+    """The power for each bit pattern of a level. Looking it up is quicker than even converting the level."""
+    with np.errstate(all="ignore"):
+        return np.exp(
+            np.arange(1 << 16, dtype=np.uint16).view(LEVEL).astype(np.float32) * np.float32(np.log(10) / 10)
+        )
+
+
+def _add_up(codes: np.ndarray, powers: np.ndarray, scale: int, sums: np.ndarray) -> None:
+    for frame in range(len(codes)):
+        total = sums[frame // scale]
+        for band in range(codes.shape[1]):
+            total[band] += powers[codes[frame, band]]
 
 
 def features_folder() -> Path:

@@ -11,7 +11,7 @@ from audiohelix.audio.finding.files import AudioFile, find_audio
 from audiohelix.audio.problems import UnreadableAudio, printable
 from audiohelix.common.errors import InputError
 from audiohelix.motifs.examples.parameters import EXAMPLES
-from audiohelix.motifs.methods.takes.segmentation import as_power, with_noise
+from audiohelix.motifs.methods.takes.segmentation import with_noise
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
 from audiohelix.runners.base import Runner
@@ -66,7 +66,7 @@ def read_examples(examples: Sequence[Example], analyses: Sequence[Analysis], run
 
 def sounding_span(spectra: Spectra, analysis: Analysis) -> tuple[int, int]:
     """The frames of a clip without the silence, or the steady noise, before and after its sound."""
-    power = with_noise(as_power(spectra.read(0, spectra.frame_count)), analysis).smooth
+    power = with_noise(spectra.power(0, spectra.frame_count), analysis).smooth
     return energy_endpoints(power, range_db=EXAMPLES.trim_db, min_snr_db=EXAMPLES.trim_snr_db)
 
 

@@ -11,7 +11,7 @@ from audiohelix.motifs.examples.clips import sounding_span
 from audiohelix.motifs.examples.parameters import EXAMPLES
 from audiohelix.motifs.methods.takes.features import describe
 from audiohelix.motifs.methods.takes.parameters import TAKES
-from audiohelix.motifs.methods.takes.segmentation import Level, as_power, segment, with_noise
+from audiohelix.motifs.methods.takes.segmentation import scale_of, segment, with_noise
 from audiohelix.toolbox.sampling import systematic_sample
 from audiohelix.toolbox.segment.components import Segment
 from audiohelix.toolbox.segment.noise import NoisySpectrogram
@@ -21,19 +21,18 @@ def noise_colour(analysis: Analysis, spectra: Sequence[Spectra]) -> np.ndarray:
     """The usual spectrum of the noise in some recordings, as power at any level."""
     heard = [each for each in spectra if each.frame_count]
     noises = [
-        with_noise(as_power(each.read(0, TAKES.noise_window_frames)), analysis).noise[0]
+        with_noise(each.power(0, TAKES.noise_window_frames), analysis).noise[0]
         for each in systematic_sample(heard, 15)
     ]
     return np.median([each / each.max() for each in noises] or [np.ones(analysis.bands, np.float32)], axis=0)
 
 
-def ways_to_hear(analysis: Analysis, level: Level, colour: np.ndarray, spectra: Spectra) -> np.ndarray:
+def ways_to_hear(analysis: Analysis, level: str, colour: np.ndarray, spectra: Spectra) -> np.ndarray:
     """Records of `TAKE`, at least two. The first is the whole of the clip's sound."""
-    spectrogram = with_noise(
-        as_power(spectra.read(0, spectra.frame_count), level.scale), analysis, level.whistles
-    )
+    scale = scale_of(level)
+    spectrogram = with_noise(spectra.power(0, spectra.frame_count, scale), analysis, level)
     start, end = sounding_span(spectra, analysis)
-    start, end = start // level.scale, -(-end // level.scale)
+    start, end = start // scale, -(-end // scale)
     whole = Segment(start, end, 0, 1, frozenset([1]))
     padding = 2 * (end - start) + 8
     ways = []
@@ -47,12 +46,12 @@ def ways_to_hear(analysis: Analysis, level: Level, colour: np.ndarray, spectra: 
         everything = whole._replace(start=start + shift, end=end + shift)
         takes = np.concatenate(
             [
-                describe([everything], each, np.ones_like(labels), analysis, level.scale),
-                describe(main, each, labels, analysis, level.scale),
+                describe([everything], each, np.ones_like(labels), analysis, scale),
+                describe(main, each, labels, analysis, scale),
             ]
         )
         for name in ("start", "end"):
-            takes[name] = np.maximum(takes[name] - shift, 0) * level.scale
+            takes[name] = np.maximum(takes[name] - shift, 0) * scale
         ways.append(takes)
     return np.concatenate(ways[::-1])
 

@@ -43,7 +43,7 @@ def sort_takes(
 ) -> Sorted:
     """`owners` has the number of each clip's sound."""
     colour = noise_colour(library.analysis, library.spectra)
-    hear = partial(ways_to_hear, library.analysis, library.level, colour)
+    hear = partial(ways_to_hear, library.analysis, library.features, colour)
     ways = runner.map(hear, clips.spectra[library.analysis], "Describing examples")
     clusters = propose(library, runner, settings).found
     examples, claims = claim_types(ways, [each.type.exemplars for each in clusters], runner)

@@ -23,7 +23,7 @@ from audiohelix.motifs.methods.published.parameters import PAPER
 from audiohelix.motifs.methods.takes import method as takes
 from audiohelix.motifs.methods.takes.library import choose_and_read, letter_spectra, read_as
 from audiohelix.motifs.methods.takes.parameters import TAKES
-from audiohelix.motifs.methods.takes.segmentation import UNITS
+from audiohelix.motifs.methods.takes.segmentation import LEVELS
 from audiohelix.motifs.methods.takes.sites import scan as scan_takes
 from audiohelix.motifs.methods.takes.sounds import list_sounds
 from audiohelix.motifs.settings import Settings
@@ -133,7 +133,7 @@ def for_scan(reading: Reading) -> Scanner | TextScanner:
     analysis, features = reading.analysis, reading.features
     if features == SONG:
         return TextScanner(partial(syllables.spell_again, reading=reading), song.scan, [PHRASES])
-    if features in UNITS:
+    if features in LEVELS:
         return Scanner(partial(read_as, reading), scan_takes, [TAKES], sounds=list_sounds)
     if features == events.FEATURES:
         return Scanner(_frames(analysis, features), events.scan, [EVENTS], events.event_bands)

@@ -35,14 +35,27 @@ def paris_clusters(graph: sparse.csr_array, *, min_cut: float, min_size: int) ->
     names, weights, volumes = graph.indices.tolist(), graph.data.tolist(), graph.sum(axis=1).tolist()
     edges = [dict(zip(names[a:b], weights[a:b], strict=True)) for a, b in pairwise(graph.indptr.tolist())]
     members = [[point] for point in range(len(edges))]
-    queue = [
-        (-w / (volumes[i] * volumes[j]), i, j) for i, row in enumerate(edges) for j, w in row.items() if i < j
-    ]
-    heapq.heapify(queue)
+    queue: list[tuple[float, int, int]] = []
+
+    def offer(j: int) -> None:
+        """Queue only its best edge to an older cluster. The next is offered once that cluster is gone."""
+        volume, small = volumes[j], len(members[j]) < min_size
+        choices = [
+            (-weight / (volume * volumes[i]), i, j)
+            for i, weight in edges[j].items()
+            if i < j
+            and (small or len(members[i]) < min_size or weight * (1 / volumes[i] + 1 / volume) >= min_cut)
+        ]
+        if choices:
+            heapq.heappush(queue, min(choices))
+
+    for point in range(len(edges)):
+        offer(point)
     while queue:
         _, i, j = heapq.heappop(queue)
-        fewer = min(len(members[i]), len(members[j]))
-        if not fewer or (fewer >= min_size and edges[i][j] * (1 / volumes[i] + 1 / volumes[j]) < min_cut):
+        if not (members[i] and members[j]):
+            if members[j]:
+                offer(j)
             continue
         new = len(members)
         members.append(members[i] + members[j])
@@ -54,8 +67,7 @@ def paris_clusters(graph: sparse.csr_array, *, min_cut: float, min_size: int) ->
                 if other not in (i, j):
                     edges[new][other] = edges[other][new] = edges[new].get(other, 0) + weight
                     del edges[other][old]
-        for other, weight in edges[new].items():
-            heapq.heappush(queue, (-weight / (volumes[new] * volumes[other]), other, new))
+        offer(new)
     return [np.array(each) for each in members if each]
 
 

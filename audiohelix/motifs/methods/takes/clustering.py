@@ -29,7 +29,9 @@ def cluster_takes(shapes: Shapes) -> list[np.ndarray]:
 
 def cluster_timbres(timbres: np.ndarray) -> list[np.ndarray]:
     """By Ward's method. Timbres shade into each other, so their graph has no bottlenecks to cut at."""
-    labels = hierarchy.fcluster(hierarchy.ward(timbres), TAKES.ward_height * len(timbres) ** 0.25, "distance")
+    labels = hierarchy.fcluster(
+        hierarchy.ward(timbres), TAKES.ward_height * len(timbres) ** (1 / 6), "distance"
+    )
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 

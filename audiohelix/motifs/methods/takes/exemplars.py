@@ -43,19 +43,7 @@ def classify(
     labels, similarities = zip(
         *runner.map(partial(_classify, library, types), parts, "Sorting takes"), strict=True
     )
-    return _apart(library.places.array[numbers], np.concatenate(labels)), np.concatenate(similarities)
-
-
-def _apart(takes: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Of two takes of one type that overlap, only the stronger keeps its label."""
-    while True:
-        order = np.lexsort((takes["start"], takes["file"], labels))[np.sum(labels == NONE) :]
-        first, second = order[:-1], order[1:]
-        clash = (labels[first] == labels[second]) & (takes["file"][first] == takes["file"][second])
-        clash &= takes["start"][second] < takes["end"][first]
-        if not clash.any():
-            return labels
-        labels[np.where(takes["weight"][first] < takes["weight"][second], first, second)[clash]] = NONE
+    return np.concatenate(labels), np.concatenate(similarities)
 
 
 def _classify(

@@ -19,7 +19,7 @@ STEPS, DETAIL = 18, 24
 TAKE = np.dtype(
     [
         *[("file", np.int32), ("start", np.int64), ("end", np.int64)],
-        *[(name, np.float32) for name in ("low_hz", "high_hz", "height", "weight", "edge", "tone")],
+        *[(name, np.float32) for name in ("low_hz", "high_hz", "height", "weight", "edge")],
         ("shape", np.float16, (STEPS, DETAIL)),
     ]
 )
@@ -49,8 +49,6 @@ def describe(
     for name in ("start", "end", "height", "weight"):
         records[name] = [getattr(take, name) for take in takes]
     records["edge"] = np.maximum(records["edge"], _pitch_edges(power / noise, own))
-    above = np.sort(np.log(np.maximum(1, power / noise)), axis=2).sum(axis=1)
-    records["tone"] = 1 - above[:, analysis.bands // 2] / (above[:, -1] + 1e-9)
     sound = np.maximum(power - TAKES.subtracted_share * noise, 0)
     records["low_hz"], records["high_hz"] = _bands(sound * (own > 0), noise, analysis)
     records["shape"] = _shapes(sound, noise)

@@ -1,71 +1,111 @@
-"""Choose the level at which a run's audio is cut, from what a finer cut gives."""
+"""Choose the level at which a run's audio is cut and compared, by trying levels on a sample of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
 
 from audiohelix.audio.features.spectrogram import Analysis
+from audiohelix.motifs.listening import LISTENING
+from audiohelix.motifs.methods.takes import timbre
+from audiohelix.motifs.methods.takes.distance import Shapes, nearest
 from audiohelix.motifs.methods.takes.parameters import TAKES
-from audiohelix.motifs.methods.takes.segmentation import CALLS, WORDS, Level, weight_in_words
+from audiohelix.motifs.methods.takes.segmentation import (
+    CALLS,
+    CLIPS,
+    SYLLABLES,
+    WHISTLES,
+    WORDS,
+    scale_of,
+    weight_in_words,
+)
 from audiohelix.motifs.settings import Settings
+from audiohelix.toolbox.sampling import systematic_sample
 from audiohelix.toolbox.segment.components import Segment
 
-_COARSEST = 32
-_ULTRASONIC_RATE = 100_000
+_SEGMENT = ["file", "start", "end", "height", "weight"]
+
+Cut = Callable[[str], np.ndarray]
+"""The sample's takes at a level."""
 
 
-def choose_level(cut: Callable[[Level], np.ndarray], analysis: Analysis, settings: Settings) -> Level:
-    """`cut` gives the takes of a sample of the audio."""
-    level, takes = Level(), cut(Level())
-    ultrasound = analysis.rate >= _ULTRASONIC_RATE
+def choose_level(cut: Cut, analysis: Analysis, settings: Settings, recording_frames: float) -> str:
+    """`recording_frames` is the usual length of a recording. Pass infinity to rule out clips."""
     shortest = (settings.min_duration or 0) / analysis.hop_seconds
     longest = (settings.max_duration or np.inf) / analysis.hop_seconds
-    in_words = sum(map(weight_in_words, as_segments(takes))) > TAKES.word_share * takes["weight"].sum()
-    if in_words and not ultrasound and longest >= TAKES.min_word_frames:
-        return Level(WORDS)
-    # A call that fades or pulses comes whole once the frames are too long to show that.
-    while True:
-        clear = takes[foreground(takes)]
-        # Where nothing stands out, the sounds may be so long that they were taken for noise.
-        frames = (
-            min(_usual(clear["end"] - clear["start"], clear), usual_pause(clear)) if len(clear) else np.inf
-        )
-        scale = int(min(_COARSEST, min(max(frames, shortest / 2), longest) / TAKES.brief_frames))
-        coarser = Level(CALLS, scale, joined=True, whistles=ultrasound and are_tonal(clear))
-        if scale < max(3, 1.5 * level.scale) or len(takes := cut(coarser)) < TAKES.min_takes:
-            return level
-        level = coarser
+    coarse = WHISTLES if analysis.rate >= LISTENING.ultrasonic_rate else CALLS
+    least = TAKES.min_call_frames * scale_of(coarse)
+    if longest < least:
+        return SYLLABLES
+    if coarse == WHISTLES:
+        # Short calls would be lost in long frames, so most must be long.
+        calls = foreground(cut(WHISTLES))
+        return WHISTLES if len(calls) and _usual(_lengths(calls), calls, 0.25) >= least else SYLLABLES
+    if shortest <= recording_frames <= min(longest, TAKES.noise_window_frames) and _are_clips(cut):
+        return CLIPS
+    if _are_words(cut):
+        return WORDS
+    takes = foreground(cut(SYLLABLES))
+    if not len(takes):  # The sounds may be so long that they were taken for noise.
+        return CALLS if len(cut(CALLS)) else SYLLABLES
+    # Long frames would also join sounds that follow each other closely, so those must be few.
+    apart = usual_pause(takes, share=0.25) > 0.75 * least
+    return CALLS if apart and _usual(_lengths(takes), takes) > least else SYLLABLES
+
+
+def _are_words(cut: Cut) -> bool:
+    """Whether most of the sound is in short bouts that stand well apart."""
+    takes = cut(SYLLABLES)
+    rows = [(row[0], Segment._make((*row[1:], frozenset()))) for row in takes[_SEGMENT].tolist()]
+    files = ([segment for _, segment in some] for _, some in groupby(rows, lambda row: row[0]))
+    if sum(map(weight_in_words, files)) <= TAKES.word_share * takes["weight"].sum():
+        return False
+    return usual_pause(foreground(cut(WORDS))) > 2 * TAKES.word_pause_frames
+
+
+def _are_clips(cut: Cut) -> bool:
+    """Whether each recording is one broad sound, which has a nearer neighbour by timbre than by shape."""
+    takes = cut(SYLLABLES)
+    order = np.lexsort((-takes["weight"], takes["file"]))
+    main = takes[systematic_sample(order[np.unique(takes["file"][order], return_index=True)[1]], 200)]
+    if (
+        len(main) < 2 * TAKES.min_takes
+        or np.median(main["weight"] / np.bincount(takes["file"], takes["weight"])[main["file"]]) < 1 / 4
+        or np.median(main["high_hz"] / main["low_hz"]) < TAKES.min_clip_band
+    ):
+        return False
+    clips = timbre.standardised(cut(CLIPS), timbre.standards(cut(CLIPS)))
+    return _from_nearest(systematic_sample(clips, 200), clips) < _from_nearest(main, takes)
+
+
+def _from_nearest(some: np.ndarray, every: np.ndarray) -> float:
+    return float(np.median(nearest(Shapes.of(some), Shapes.of(every), 2, TAKES.exemplars)[1][:, -1]))
+
+
+def is_foreground(takes: np.ndarray) -> np.ndarray:
+    """Which takes stand about as high above the noise as most of their recording's sound."""
+    heights, weights = (np.bincount(takes["file"], takes["weight"] * each) for each in (takes["height"], 1))
+    return takes["height"] * weights[takes["file"]] >= TAKES.foreground_share * heights[takes["file"]]
 
 
 def foreground(takes: np.ndarray) -> np.ndarray:
-    """Which takes are at least two thirds as high as most of their recording's sound."""
-    sums = [
-        np.bincount(takes["file"], takes["weight"] * each)[takes["file"]] for each in (takes["height"], 1)
-    ]
-    return takes["height"] * sums[1] >= 2 / 3 * sums[0]
+    return takes[is_foreground(takes)]
 
 
-def are_tonal(takes: np.ndarray) -> bool:
-    return len(takes) > 0 and _usual(takes["tone"], takes, 0.6) >= TAKES.min_tone
+def pauses(takes: np.ndarray) -> np.ndarray:
+    """The frames from each take to the next, and infinity at the end of a recording."""
+    return np.where(np.diff(takes["file"]), np.inf, takes["start"][1:] - takes["end"][:-1])
 
 
-def usual_pause(takes: np.ndarray) -> float:
-    """The frames from a take to its nearer neighbour. Takes that touch are parts of one sound."""
-    pauses = np.where(np.diff(takes["file"]), np.inf, takes["start"][1:] - takes["end"][:-1])
-    apart = np.append(True, pauses > 1)
-    pauses = pauses[apart[1:]]
-    return _usual(np.minimum(np.r_[pauses, np.inf], np.r_[np.inf, pauses])[np.cumsum(apart) - 1], takes)
+def usual_pause(takes: np.ndarray, touching: float = 1, share: float = 0.5) -> float:
+    """From a take to its nearer neighbour. Takes within `touching` frames count as parts of one sound."""
+    apart = pauses(takes) > touching
+    around = np.r_[np.inf, pauses(takes)[apart], np.inf]
+    return _usual(np.minimum(around[:-1], around[1:])[np.r_[0, np.cumsum(apart)]], takes, share)
 
 
-def as_segments(takes: np.ndarray) -> Iterator[list[Segment]]:
-    """For each recording. A segment's one component is its index into `takes`."""
-    rows = enumerate(takes[["file", "start", "end", "height", "weight"]].tolist())
-    for _, some in groupby(rows, lambda row: row[1][0]):
-        yield [
-            Segment(start, end, height, weight, frozenset([at]))
-            for at, (_, start, end, height, weight) in some
-        ]
+def _lengths(takes: np.ndarray) -> np.ndarray:
+    return takes["end"] - takes["start"]
 
 
 def _usual(values: np.ndarray, takes: np.ndarray, share: float = 0.5) -> float:

@@ -21,6 +21,7 @@ class TakeParameters:
     dip_db: float = 12  # Syllables that touch have a dip this deep between them.
     tail_db: float = 22  # A syllable ends this far under its peak,
     tail_share: float = 0.43  # or this share of its height. The rest is reverberation.
+    call_tail_share: float = 0.33  # Long frames smear the background onto a call, so it ends higher.
     harmonic_range_db: float = 10  # A fainter overtone does not move a take's ends.
     max_length_ratio: float = 8  # A call under a passing car is a take of its own,
     brief_frames: int = 12  # but a speck within a call is not.
@@ -33,6 +34,8 @@ class TakeParameters:
     word_pause_frames: int = 50  # The closure before a plosive is shorter.
     min_word_frames: int = 35  # A shorter bout is a syllable.
     max_word_parts: int = 6  # A bout with more is song.
+    call_scale: int = 4  # Frames to one, in which the pulses of a call run together,
+    whistle_scale: int = 10  # and in ultrasound, where a rat calls for 3 s.
     # Features
     shape_range_db: float = 45  # Faint and loud takes show the same depth.
     pre_emphasis_db: float = 15  # From the lowest band to the highest, so that consonants count.
@@ -50,11 +53,14 @@ class TakeParameters:
     probes: int = 6  # and lists that a take probes.
     exemplars: int = 40  # Takes that stand for a motif, and neighbours that warping checks.
     votes: int = 3  # The nearest exemplars, whose mean distance counts.
-    # Clustering
+    # Levels
     word_share: float = 0.75  # Where this share of the sound's weight is in words, it is cut into words.
-    min_tone: float = 0.75  # A whistle leaves the middle band with less than a quarter of its dB.
-    min_diversity: float = 0.16  # Sounds whose modulation differs less are of one kind, as speech is.
-    ward_height: float = 0.56  # Times the fourth root of their number: where the tree of timbres is cut.
+    min_call_frames: int = 6  # Long frames need calls and pauses this long. Half such a pause parts no call.
+    min_clip_band: float = 4  # Top over bottom. Clips of narrower sounds are of birds or insects.
+    foreground_share: float = 0.75  # Of a recording's usual height. What is lower is its background,
+    clear_db: float = 40  # unless it is this high.
+    # Clustering
+    ward_height: float = 0.9  # Times the sixth root of their number: where the tree of timbres is cut.
     sample_size: int = 8000  # Takes that are clustered at a time, in seconds of work,
     rounds: int = 3  # and how often, so that a rare sound has its turn after the common ones.
     neighbours: int = 12  # In the graph. More would reach into other sounds.

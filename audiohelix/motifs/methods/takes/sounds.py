@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from audiohelix.motifs.methods.takes.distance import Shapes, distances
 from audiohelix.motifs.methods.takes.exemplars import CallType, classify
 from audiohelix.motifs.methods.takes.features import STEPS
-from audiohelix.motifs.methods.takes.levels import as_segments, foreground, usual_pause
+from audiohelix.motifs.methods.takes.levels import is_foreground, pauses, usual_pause
 from audiohelix.motifs.methods.takes.library import TakeLibrary
 from audiohelix.motifs.methods.takes.parameters import TAKES
-from audiohelix.motifs.methods.takes.segmentation import joined
 from audiohelix.motifs.steps.features import Library
 from audiohelix.run.model import SOUND, Pattern
 from audiohelix.runners.base import Runner
@@ -19,26 +19,36 @@ def list_sounds(library: Library, patterns: Sequence[Pattern], runner: Runner) -
     """Records of `SOUND`. Novelty is from 0 to 1: the higher, the stronger and the less like any motif."""
     assert isinstance(library, TakeLibrary)
     takes = library.places.array
-    if not len(takes):
-        return np.zeros(0, SOUND)
     similarities = np.full(len(takes), np.nan)
-    for each in patterns:
-        similarities[(library.offsets[each.hits["file"]] + each.hits["start"]) // STEPS] = each.hits[
-            "similarity"
-        ]
-    clear, strength = foreground(takes), np.sqrt(takes["weight"] / (10 * TAKES.min_weight))
-    listed = ~np.isnan(similarities) | (strength >= 1) | (clear & (takes["edge"] >= TAKES.min_take_edge_db))
-    others = np.flatnonzero(listed & np.isnan(similarities))
+    for hits in (each.hits for each in patterns):
+        similarities[(library.offsets[hits["file"]] + hits["start"]) // STEPS] = hits["similarity"]
+    listed = np.flatnonzero(
+        ~np.isnan(similarities) | is_foreground(takes) | (takes["height"] > TAKES.clear_db)
+    )
+    if not len(listed):
+        return np.zeros(0, SOUND)
+    others = listed[np.isnan(similarities[listed])]
     types = [CallType(np.asarray(each.template), each.min_similarity) for each in patterns]
     similarities[others] = classify(library, others, types, runner)[1]
-    novelties = (np.sqrt(1 - np.clip(similarities, 0, 1)) * strength / (1 + strength))[listed]
 
-    pause, takes = min(TAKES.edge_click_frames, usual_pause(takes[clear]) / 2), takes[listed]
-    sounds = []
-    for segments in as_segments(takes):
-        for sound in joined(segments, pause):
-            parts = sorted(sound.components)
-            own, largest = takes[parts], parts[takes["weight"][parts].argmax()]
-            band = own["low_hz"].min(), own["high_hz"].max()
-            sounds.append((own["file"][0], sound.start, sound.end, *band, novelties[largest]))
-    return np.array(sounds, SOUND)
+    takes, firsts = takes[listed], np.flatnonzero(np.r_[True, ~_go_on(library, listed)])
+    sounds = np.zeros(len(firsts), SOUND)
+    for names, combine in ((("file", "start", "low_hz"), np.minimum), (("end", "high_hz"), np.maximum)):
+        for name in names:
+            sounds[name] = combine.reduceat(takes[name], firsts)
+    weights = np.add.reduceat(takes["weight"], firsts)
+    likeness = np.add.reduceat(takes["weight"] * np.clip(similarities[listed], 0, 1), firsts) / weights
+    sounds["novelty"] = np.sqrt(np.maximum(0, 1 - likeness) * weights / (weights + np.median(weights)))
+    return sounds
+
+
+def _go_on(library: TakeLibrary, numbers: np.ndarray) -> np.ndarray:
+    """Whether each take goes on in the next: after far less than the usual pause, and not as a trill does."""
+    takes = library.places.array[numbers]
+    close = pauses(takes) < min(TAKES.edge_click_frames, usual_pause(takes, touching=-np.inf) / 2)
+    for some in np.array_split(np.flatnonzero(close), 1 + close.sum() // TAKES.sample_size):
+        ours, theirs = (Shapes.of(library.takes(numbers[at])) for at in (some, some + 1))
+        close[some] = (
+            distances(ours, theirs, np.arange(len(some)), np.arange(len(some))) > TAKES.loose_distance
+        )
+    return close

@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.storage import write_atomically
@@ -44,7 +44,7 @@ def read_manifest(path: Path) -> Manifest:
         if record["format"] > FORMAT:
             raise InputError(f"{path} was written by a newer AudioHelix. Upgrade, or choose another folder.")
         manifest: Manifest = record["files"]
-        if all(_stays_inside(PurePosixPath(name), manifest) for name, _ in manifest.items()):
+        if all(_stays_inside(name, manifest) for name, _ in manifest.items()):
             return manifest
     except FileNotFoundError:
         return {}
@@ -53,8 +53,7 @@ def read_manifest(path: Path) -> Manifest:
     raise InputError(f"{path} is damaged, so our files cannot be told from yours. Choose another folder.")
 
 
-def _stays_inside(name: PurePosixPath, manifest: Manifest) -> bool:
+def _stays_inside(name: str, manifest: Manifest) -> bool:
     """Results get passed around, so a manifest may be anyone's. Listed parents are checked for links."""
-    parents = [str(parent) for parent in name.parents[:-1]]
-    listed = all(manifest.get(parent) == FOLDER for parent in parents)
-    return listed and bool(name.parts) and not name.is_absolute() and ".." not in name.parts
+    parent, slash, last = name.rpartition("/")  # The parent, being listed, is asked the same.
+    return last not in ("", ".", "..") and (not slash or manifest.get(parent) == FOLDER)

@@ -7,7 +7,7 @@ import operator
 import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -120,7 +120,7 @@ class Edit:
     def record(self) -> dict[str, object]:
         names = ("verb", *FIELDS[self.verb], *(name for name in _MEASURED if getattr(self, name)))
         record = {name: getattr(self, name) for name in names}
-        return record | ({"profile": asdict(self.profile)} if self.profile else {})
+        return record | ({"profile": vars(self.profile)} if self.profile else {})
 
     def __str__(self) -> str:
         sites = f"{len(self.sites):,} site{'' if len(self.sites) == 1 else 's'}"

@@ -23,7 +23,8 @@ class Lesson:
     rejected: tuple[float, ...]
     """The similarities of its sites that were rejected, or moved to another motif."""
     gives: bool = False
-    """Some of its sites were parted from it or taken into another motif, so a scan must still find them."""
+    """Another motif has taken some of its sites, or is a phrase that has it for a letter.
+    A scan must then find it, even if it was rejected."""
 
     def threshold(self, least: float) -> float:
         """The similarity that best parts kept sites from rejected ones, and no lower than `least`.
@@ -47,6 +48,9 @@ def read_lessons(findings: Run) -> dict[int, Lesson]:
         stays = number not in verdicts.rejected_sites and verdicts.motif_of(number) == verdicts.home(origin)
         (kept if stays or number in verdicts.taught else rejected)[origin].append(site.similarity)
     givers = {verdicts.origins[number] for number in verdicts.taught}
+    for motif in verdicts.motifs():
+        if motif.alphabet and verdicts.home(motif.rank) not in verdicts.rejected_motifs:
+            givers.update(motif.alphabet.motifs)
     lessons = {}
     for rank in (*(motif.rank for motif in findings.motifs), *verdicts.made):
         home = verdicts.home(rank)

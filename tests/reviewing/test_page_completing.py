@@ -67,6 +67,30 @@ def test_offers_are_answered_one_by_one(open_tab, address, song):
     assert counts(song) == [6, 7, 12, 6]
 
 
+def test_an_offer_goes_to_a_third_motif_or_brings_its_whole_motif(open_tab, address, song):
+    review = audiohelix.review(song)
+    review.part(review.run.motifs[2].sites[:3])
+    page = open_tab(f"{address}#offers/5")
+    offer = page.locator("#offer:not(.waiting) .aside")
+    expect(offer).to_contain_text("It is now in Motif 3")
+    press(page, "m 1 Enter", "add 1 site to motif 1")
+    expect(offer).to_contain_text("It is now in Motif 3")
+    press(page, "g", "merge motif 3 into 5")
+    assert counts(song) == [7, 6, 0, 6, 11]
+
+
+def test_a_recording_opens_from_its_timeline_and_zooms(open_tab, address):
+    page = open_tab(f"{address}#files")
+    page.get_by_role("link", name="dusk.wav").click()
+    expect(page.locator("#recording-name")).to_have_text("dusk.wav")
+    first = page.locator("#boxes .site").first
+    width = first.bounding_box()["width"]
+    press(page, "-")
+    assert first.bounding_box()["width"] == pytest.approx(width / 2, abs=1)
+    press(page, ",")
+    expect(page.locator("#recording-name")).to_have_text("dawn.wav")
+
+
 def test_a_sound_with_no_motif_asks_for_more_like_it(open_tab, address, song):
     page = open_tab(f"{address}#sounds")
     expect(page.locator(".tile")).to_have_count(4)

@@ -159,6 +159,17 @@ const recording = (() => {
   for (const control of [slider, drawAs]) control.addEventListener("change", () => control.blur());
   new ResizeObserver(paint).observe(plot);
 
+  // A usual box is 50 pixels wide. Those of a phrase's syllables count, as long as all the phrase is in sight.
+  // Sparse sounds, such as a bat's, are drawn down to a fifth of that, to show several.
+  function openingZoom() {
+    const median = (values) => values.sort((one, other) => one - other)[values.length >> 1];
+    const within = chosen ? boxes.filter((site) => site.start >= chosen.start && site.end <= chosen.end) : boxes;
+    const usual = median(within.map((site) => site.end - site.start)) ?? frame().speed / 5;
+    const period = median(boxes.slice(1).map((site, at) => site.start - boxes[at].start)) ?? 0;
+    const toFit = chosen ? (2 * (chosen.end - chosen.start)) / plot.clientWidth : 0;
+    return limited(Math.log2(STRIP_WIDTH * Math.max(toFit, between((6 * period) / plot.clientWidth, usual / 50, usual / 10))));
+  }
+
   // After an edit it is called again, and keeps its place.
   function show(index, number) {
     const opening = file !== files[index];
@@ -173,12 +184,9 @@ const recording = (() => {
     byId("sonogram-axis").replaceChildren(frequencyAxis(frame()));
     byId("recording-whole").replaceChildren(strip(file, file.sites));
     if (opening) {
-      // A usual box is 50 pixels wide. Those of a phrase's syllables count, as long as all the phrase is in sight.
-      const within = chosen ? boxes.filter((site) => site.start >= chosen.start && site.end <= chosen.end) : boxes;
-      const lengths = within.map((site) => site.end - site.start).sort((one, other) => one - other);
-      const toFit = chosen ? (2 * (chosen.end - chosen.start)) / plot.clientWidth : 0;
-      zoom = limited(Math.log2(STRIP_WIDTH * Math.max(toFit, (lengths[lengths.length >> 1] ?? frame().speed / 5) / 50)));
-      [cursor, left] = chosen ? [chosen.start, (chosen.start + chosen.end - inSight()) / 2] : [0, 0];
+      zoom = openingZoom();
+      cursor = (chosen ?? boxes[0])?.start ?? 0;
+      left = chosen ? (chosen.start + chosen.end - inSight()) / 2 : cursor - 0.1 * inSight();
     }
     paint();
   }

@@ -78,4 +78,5 @@ def _kernel(verdicts: Verdicts, rows: list[int], columns: list[int], likeness: L
     apart = squared_distances(likeness.vectors(ours), likeness.vectors(theirs)).astype(float)
     files = np.unique([site.file for site in (*ours, *theirs)], return_inverse=True)[1]
     together = files[: len(ours), None] == files[len(ours) :]
-    return np.exp(-apart / (2 * REVIEW.kernel_width**2)) * np.where(together, 1, REVIEW.other_recording)
+    anywhere, nearby = (np.exp(-apart / (2 * each**2)) for each in (REVIEW.reach, REVIEW.reach_in_recording))
+    return (anywhere + together * nearby) / 2

@@ -21,8 +21,8 @@ class ReviewParameters:
     # Offers
     candidates: int = 3000  # Sounds that are read for a motif's offers, in a few seconds.
     examples: int = 300  # Of its own sites that offers are learned from, and as many that are not its own.
-    kernel_width: float = 0.7  # The distance up to which an answer says something of another sound.
-    other_recording: float = 0.3  # Its weight there. One recording mostly holds the same few callers.
+    reach: float = 0.5  # The distance up to which an answer says something of another sound.
+    reach_in_recording: float = 0.8  # Further, for one recording mostly holds the same few callers.
     ridge: float = 0.1  # An answer may be wrong.
     # Splits
     split_sample: int = 1000  # Sites in the graph. The others join their nearest.

@@ -102,7 +102,7 @@ def test_one_sound_with_no_motif_becomes_one_and_finds_its_like(found, review):
 @pytest.mark.parametrize(("wanted", "other"), [("down", "arch"), ("arch", "down")])
 def test_answers_steer_the_offers_that_follow(found, review, wanted, other):
     new = review.part([sites_of(review, found.ranks[name])[0] for name in ("down", "arch")])
-    before = review.more_like(new, count=6)
+    before = review.more_like(new, count=12)
     assert set(names(before, found.truth)) == {"arch", "down"}
     right = [site for site in before if site in sites_of(review, found.ranks[wanted])]
 
@@ -207,6 +207,16 @@ def test_a_run_of_format_2_with_a_review_of_format_1_can_be_parted(tmp_path):
 
     assert len(new.sites) == 11 and len(set(names(new.sites, truth))) == 1
     assert new.alphabet.letters == review.run.motifs[0].alphabet.letters and new.e_value < 1e-5
+
+
+def test_a_review_of_format_2_opens_without_the_recordings(tmp_path):
+    folder = shutil.copytree(FIXTURES / "run-v2", tmp_path / "run")
+    shutil.copy(FIXTURES / "review-v2-of-run-v2.json", folder / "review.json")
+    *found, new = audiohelix.load_run(folder).motifs
+    assert [len(motif.sites) for motif in found] == [12, 8, 12]
+    assert (new.name, len(new.sites), new.kind) == ("neu", 5, "take")
+    assert (new.sites[0].file, new.sites[0].start, new.sites[0].end) == ("song0.wav", 0.1, 0.25)
+    np.testing.assert_allclose(new.pwm.sum(axis=1), 1, atol=1e-4)
 
 
 def test_a_report_from_before_new_motifs_is_written_anew_only_for_them(found, review):

@@ -48,4 +48,5 @@ def test_discover_review_scan_and_export(browser, tmp_path, monkeypatch):
     assert any("tune" in path.read_text("utf-8") for path in Path("labels").rglob("*.txt"))
 
     exec(example("python"), {})
-    assert audiohelix.review("out").history[-1] == "move 1 site to motif 1"
+    verbs = [edit.split()[0] for edit in audiohelix.review("out").history[-6:]]
+    assert verbs == ["move", "make", "add", "refuse", "move", "draw"]

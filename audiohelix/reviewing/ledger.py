@@ -8,6 +8,7 @@ from typing import Any
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import hold_output
+from audiohelix.common.threads import one_thread
 from audiohelix.report.framing import Framings
 from audiohelix.report.run_page import describe_verdicts
 from audiohelix.report.run_report import REPORT
@@ -46,6 +47,7 @@ class Ledger:
             described = self._described = revision(verdicts), describe_verdicts(verdicts, self.framings)
         return described[1]
 
+    @one_thread()
     def add(self, edit_for: Callable[[Verdicts], Edit]) -> Verdicts:
         with hold_output(self.folder):
             verdicts = self.read()

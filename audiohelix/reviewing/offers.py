@@ -7,6 +7,7 @@ it, rejected in it or moved out of it count 0, and so does whatever is far from 
 import numpy as np
 from scipy.spatial import KDTree
 
+from audiohelix.common.threads import one_thread
 from audiohelix.reviewing.likeness import Likeness, outlines, squared_distances
 from audiohelix.reviewing.parameters import REVIEW
 from audiohelix.run.catalogue import NO_MOTIF, not_yet_among
@@ -14,6 +15,7 @@ from audiohelix.run.review import Verdicts
 from audiohelix.toolbox.sampling import systematic_sample
 
 
+@one_thread()
 def offer(verdicts: Verdicts, rank: int, count: int, likeness: Likeness) -> list[int]:
     """The numbers of up to `count` sites and spare sounds, the likeliest first."""
     verdicts.check_standing(rank)

@@ -15,6 +15,7 @@ from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.errors import InputError
 from audiohelix.common.output import Output
 from audiohelix.common.progress import stage
+from audiohelix.common.threads import one_thread
 from audiohelix.motifs.scan import scan_for_motifs
 from audiohelix.motifs.steps.sites import Outcome
 from audiohelix.reviewing.exemplars import Exemplar, choose_exemplars, stored_vectors
@@ -70,7 +71,7 @@ class ReviewedScan:
         found = replace(found, motifs=(*found.motifs, *self._new), model=model)
         if not self._exemplars:
             return found
-        with stage("Following the review"):
+        with stage("Following the review"), one_thread():
             return self._sorted_out(found)
 
     def _sorted_out(self, found: Outcome) -> Outcome:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from audiohelix.common.errors import InputError
+from audiohelix.common.threads import one_thread
 from audiohelix.reviewing.likeness import Likeness, squared_distances
 from audiohelix.reviewing.parameters import REVIEW
 from audiohelix.run.review import Verdicts
@@ -12,6 +13,7 @@ from audiohelix.toolbox.sampling import end_to_end_sample
 _FEWEST = 2
 
 
+@one_thread()
 def propose_split(verdicts: Verdicts, rank: int, likeness: Likeness) -> list[int]:
     """The numbers of the sites in the smaller half."""
     verdicts.check_standing(rank)

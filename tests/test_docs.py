@@ -33,7 +33,8 @@ def test_make_run_finds_the_demo_sounds(tmp_path):
     found = sorted((motif.kind, len(motif.sites)) for motif in audiohelix.load_run(out).motifs)
     assert found == [
         *[("copy", count) for count in (6, 8, 8, 8)],
-        *[("take", count) for count in (9, 12, 12, 24, 39)],
+        *[("phrase", count) for count in (3, 9)],
+        *[("take", count) for count in (9, 12, 24, 39)],
     ]
 
 

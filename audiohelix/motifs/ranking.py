@@ -27,13 +27,14 @@ RANKING = RankingParameters()
 def interest(motif: Motif) -> float:
     """What a listener would want first: the seconds of sound that it accounts for, in many places.
 
-    A site accounts for the square of its similarity, as a share of its length. Within one scene the sum has
-    diminishing returns, by a square root, so that one ticking clock gives way to a call in many recordings.
+    A site accounts for the square of its similarity, as a share of its length. In one scene, length counts
+    by its root and number by its logarithm, so that a ticking clock gives way to a call in many recordings.
     """
-    scenes: dict[tuple[str, float], float] = defaultdict(float)
+    scenes = defaultdict(list)
     for site in motif.sites:
-        scenes[site.file, site.start // RANKING.scene_seconds] += site.similarity**2 * (site.end - site.start)
-    return sum(map(math.sqrt, scenes.values()))
+        seconds = site.similarity**2 * (site.end - site.start)
+        scenes[site.file, site.start // RANKING.scene_seconds].append(seconds)
+    return sum(math.sqrt(sum(each) / len(each)) * (1 + math.log(len(each))) for each in scenes.values())
 
 
 def one_list(

@@ -1,6 +1,6 @@
 """Whether a copy is found, however much else there is: a hundred real sounds in 1, 10 and 100 hours.
 
-    python -m benchmarks.planted MUSIC SPEECH ANIMALS --among CLIPS [--hours 1 10 100]
+    python -m benchmarks.planted MUSIC SPEECH ANIMALS --among CLIPS [--hours 1 10 100] [--copies-only]
 
 The sounds are cut from each of the first folders in turn. They last 0.8 to 1.6 s, and each is played 2 to 10
 times, at up to 2% another speed. The rest is noise, with one of CLIPS every 20 s at a speed that wanders, so
@@ -9,21 +9,31 @@ A sound is found if a motif of copies has an F of 0.8 for it. An hour takes abou
 """
 
 import argparse
+import os
 import tempfile
 from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
 import soxr
-from scipy.signal import lfilter
 
-from audiohelix import load_run
+from audiohelix import discover
+from audiohelix.api.runs import make_run
 from audiohelix.audio.decoding.reader import probe, read_excerpts
-from audiohelix.audio.finding.files import find_audio
+from audiohelix.audio.finding.files import AudioFile, find_audio
+from audiohelix.audio.metadata.began import Clock
 from audiohelix.common.parallel import map_on_cores
+from audiohelix.motifs.methods.base import Plan
+from audiohelix.motifs.methods.choose import for_discover
+from audiohelix.motifs.pipeline import find_motifs
+from audiohelix.motifs.settings import Settings
+from audiohelix.run.results import Run
 from benchmarks.long_audio import RATE, Planted, planted_f
-from benchmarks.timing import AUDIOHELIX, no_cached_audio, print_table, time_command
+from benchmarks.timing import no_cached_audio, print_table
 
 SOUNDS = 100
 SLOT_SECONDS = 5
@@ -56,10 +66,10 @@ def write_hours(folder: Path, hours: int, sounds: Sequence[np.ndarray], among: P
 
     def write_hour(hour: int) -> list[Planted]:
         name, dice, truth = f"{hour:04d}.wav", np.random.default_rng([1, hour]), []
-        tilt = np.float32([0.6 * NOISE_LEVEL]), np.float32([1, -0.8])
         with soundfile.SoundFile(folder / name, "w", RATE, 1) as file:
             for slot in range(SLOTS_AN_HOUR):
-                mix = lfilter(*tilt, dice.standard_normal(SLOT_SECONDS * RATE, np.float32))
+                white = dice.random(SLOT_SECONDS * RATE + 1, np.float32) - 0.5
+                mix = 2.7 * NOISE_LEVEL * (white[1:] + 0.8 * white[:-1])
                 if slot % 4 == 0:
                     mix += CLIP_LEVEL * _wandering(clips[dice.integers(len(clips))], dice)
                 if (number := plan.get(hour * SLOTS_AN_HOUR + slot)) is not None:
@@ -68,7 +78,7 @@ def write_hours(folder: Path, hours: int, sounds: Sequence[np.ndarray], among: P
                     mix[at : at + len(sound)] += CLIP_LEVEL * 10 ** (dice.uniform(0, 12) / 20) * sound
                     start = slot * SLOT_SECONDS + at / RATE
                     truth.append(Planted(number, name, start, start + len(sound) / RATE))
-                file.write(mix.clip(-1, 1))
+                file.write((32767 * mix.clip(-1, 1)).astype(np.int16))
         return truth
 
     folder.mkdir(parents=True)
@@ -92,10 +102,24 @@ def _weakest_third(sound: np.ndarray) -> float:
 def _wandering(clip: np.ndarray, dice: np.random.Generator) -> np.ndarray:
     """A slot of it, forwards or backwards, up to an octave higher or lower."""
     octaves = dice.uniform(-0.8, 0.8) + dice.uniform(-0.2, 0.2, 5 * SLOT_SECONDS + 1)
-    places = np.cumsum(
-        np.interp(np.linspace(0, 1, SLOT_SECONDS * RATE), np.linspace(0, 1, len(octaves)), 2**octaves)
+    speeds = np.linspace(2 ** octaves[:-1], 2 ** octaves[1:], RATE // 5, axis=1)
+    places, clip = np.cumsum(speeds), np.append(clip[:: dice.choice([1, -1])], np.float32(0))
+    below = places.astype(int)
+    before, after = clip.take(below, mode="clip"), clip.take(below + 1, mode="clip")
+    return before + (after - before) * (places - below).astype(np.float32)
+
+
+def discover_copies(audio: Path, output: Path, max_motifs: int) -> Run:
+    """`discover` with its first method alone, which takes under half the time."""
+    settings = Settings(max_motifs=max_motifs)
+
+    def choose(files: Sequence[AudioFile], max_letters: int) -> Plan:
+        return Plan(for_discover(settings, files, max_letters).methods[:1], max_motifs)
+
+    search, stored = partial(find_motifs, choose), asdict(settings)
+    return make_run(
+        "discover", search, audio, output, stored, None, None, clock=Clock(), display_timezone=None
     )
-    return np.interp(places, np.arange(len(clip)), clip[:: dice.choice([1, -1])], right=0)
 
 
 def main() -> None:
@@ -103,20 +127,24 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="+", help="recordings to cut the sounds from")
     parser.add_argument("--among", type=Path, required=True, help="a folder of other clips")
     parser.add_argument("--hours", type=int, nargs="+", default=[1, 10])
+    parser.add_argument("--copies-only", action="store_true", help="leave out the search for takes")
     options = parser.parse_args()
 
     sounds, kinds, rows = cut_sounds(options.folders), len(options.folders), []
     for hours in options.hours:
-        with tempfile.TemporaryDirectory() as scratch, no_cached_audio() as cache:
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            no_cached_audio() as cache,
+            patch.dict(os.environ, cache),
+        ):
             audio, output = Path(scratch, "audio"), Path(scratch, "out")
             truth = write_hours(audio, hours, sounds, options.among)
-            line = [*AUDIOHELIX, "discover", audio, "-o", output, "--max-motifs", MAX_MOTIFS]
-            peak_gb = time_command(line, cache).peak_gb
-            f = planted_f(truth, [motif for motif in load_run(output).motifs if motif.kind == "copy"])
+            run = (discover_copies if options.copies_only else discover)(audio, output, max_motifs=MAX_MOTIFS)
+        f = planted_f(truth, [motif for motif in run.motifs if motif.kind == "copy"])
         found = f >= FOUND_F
         by_kind = [f"{found[kind::kinds].sum()} of {len(found[kind::kinds])}" for kind in range(kinds)]
-        rows.append([hours, found.sum(), *by_kind, f.mean(), peak_gb])
-    print_table(["hours", "found", *(folder.name for folder in options.folders), "mean F", "peak GB"], rows)
+        rows.append([hours, found.sum(), *by_kind, f.mean()])
+    print_table(["hours", "found", *(folder.name for folder in options.folders), "mean F"], rows)
 
 
 if __name__ == "__main__":

@@ -36,9 +36,7 @@ class Expansion:
 
     def from_seeds(self, seed: int, attempts: int) -> tuple[list[Cluster], np.ndarray]:
         """The clusters of at most `attempts` seeds after one search, and the seeds that were left out."""
-        queue = SeedQueue(
-            self._embeddings, find_seeds(self._embeddings, self._runner, seed, COPIES.waves * attempts)
-        )
+        queue = SeedQueue(self._embeddings, find_seeds(self._embeddings, self._runner, seed))
         clusters: list[Cluster] = []
         with stage("Clustering", COPIES.waves) as advance:
             for _ in range(COPIES.waves):

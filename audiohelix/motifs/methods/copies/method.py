@@ -20,7 +20,7 @@ from audiohelix.motifs.methods.copies.gaps import gaps
 from audiohelix.motifs.methods.copies.kinds import with_kinds
 from audiohelix.motifs.methods.copies.matching import Matcher
 from audiohelix.motifs.methods.copies.parameters import COPIES
-from audiohelix.motifs.methods.copies.ranking import distinct, ranked
+from audiohelix.motifs.methods.copies.ranking import ranked, surest
 from audiohelix.motifs.methods.copies.significance import bonferroni, significance
 from audiohelix.motifs.settings import SHORTEST_FRAMES, Settings
 from audiohelix.motifs.steps.features import Library
@@ -55,16 +55,9 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
 
     def shortlist(clusters: list[Cluster], min_sites: int) -> list[Cluster]:
         """The best, and the surest: until the waveforms are compared, takes must not displace copies."""
+        clusters = [each for each in clusters if each.stands(min_sites, fewest, library)]
         first = best(clusters, min_sites)
-        cores = {
-            x.with_sites(slice(len(x.core()))): x
-            for x in clusters
-            if x.typical >= COPIES.exact_similarity
-            or (len(first) == count and x.detail > COPIES.min_seed_detail)
-        }
-        sure = [x for x in cores if x.stands(min_sites, fewest, library)]
-        sure = sorted((sure[at] for at in distinct(sure, library)), key=lambda x: -x.detail)
-        return first + [cores[x] for x in sure if cores[x] not in first][: count // 2]
+        return first + surest(clusters, library, first)[: count // 2]
 
     grown, left_out = expansion.from_seeds(settings.seed, attempts)
     with stage("Checking sites", 2) as advance:
@@ -87,7 +80,7 @@ def _warn_of(left_out: np.ndarray, clusters: Sequence[Cluster]) -> None:
     least = COPIES.faint_similarity if promising else COPIES.exact_similarity
     if count := np.count_nonzero(left_out["similarity"] >= least):
         log.warning(
-            "The search for copies stopped with %s close matches untried. Raise --max-motifs to try more.",
+            "The search for copies left close matches untried: %s. Raise --max-motifs to try more.",
             f"{count:,}",
         )
 

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def ranked(clusters: Sequence[Cluster], library: Library, count: int) -> list[in
     A cluster counts for less where its scenes have been heard in better ones, so that one clock with
     many kinds of tick gives way to other recordings.
     """
-    scenes = {at: _scenes(clusters[at], library) for at in distinct(clusters, library)}
+    scenes = {at: _scenes(clusters[at], library) for at in _distinct(clusters, library)}
     heard: dict[Scene, float] = defaultdict(float)
     queue = sorted((clusters[at].kind != "copy", -_interest(scenes[at], heard), at) for at in scenes)
     order: list[int] = []
@@ -68,19 +68,39 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
     return total
 
 
-def distinct(clusters: Sequence[Cluster], library: Library) -> list[int]:
-    """Non-maximum suppression: without those whose sites mostly lie in a better one's.
+def surest(clusters: Sequence[Cluster], library: Library, beside: Sequence[Cluster]) -> list[Cluster]:
+    """Those that are likely copies, and not among `beside`. The pair that agreed in most detail goes first.
 
-    A clean copy stays if much of one site is new, as an advert does that mostly runs beside another.
+    Each stands for its core here, and the tightest core wins: takes may have outnumbered its first copies.
     """
-    held = IntervalSet()
+    likely = [
+        x for x in clusters if x.typical >= COPIES.exact_similarity or x.detail > COPIES.min_seed_detail
+    ]
+    likely.sort(key=lambda x: -x.typical - (1 - COPIES.exact_similarity) * (x in beside))
+    cores = [x.with_sites(slice(len(x.core()))) for x in likely]
+    kept = (likely[at] for at in _unsuppressed(cores, range(len(cores)), library))
+    return sorted((x for x in kept if x not in beside), key=lambda x: -x.detail)
+
+
+def _distinct(clusters: Sequence[Cluster], library: Library) -> list[int]:
     # Of a sound and its part, with the same sites, the whole goes first. Takes never displace copies.
     merits = [
         (cluster.kind == "copy", _interest(_scenes(cluster, library), {}) * cluster.length**0.25)
         for cluster in clusters
     ]
+    return _unsuppressed(
+        clusters, sorted(range(len(clusters)), key=merits.__getitem__, reverse=True), library
+    )
+
+
+def _unsuppressed(clusters: Sequence[Cluster], order: Iterable[int], library: Library) -> list[int]:
+    """Non-maximum suppression: `order` without those whose sites mostly lie in an earlier one's.
+
+    A clean copy stays if much of one site is new, as an advert does that mostly runs beside another.
+    """
+    held = IntervalSet()
     kept = []
-    for index in sorted(range(len(clusters)), key=merits.__getitem__, reverse=True):
+    for index in order:
         cluster = clusters[index]
         starts, ends = cluster.rows(library)
         covered = held.covered(starts, ends)

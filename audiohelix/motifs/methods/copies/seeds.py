@@ -29,8 +29,8 @@ SEED = np.dtype(
 _LISTS_A_TASK, _SEEDS_A_TASK = 32, 8192
 
 
-def find_seeds(embeddings: Embeddings, runner: Runner, seed: int, detailed: int) -> np.ndarray:
-    """In order of their rows. Only the `detailed` surest ones have a `detail`."""
+def find_seeds(embeddings: Embeddings, runner: Runner, seed: int) -> np.ndarray:
+    """In order of their rows."""
     with stage("Indexing"):
         index = build_index(embeddings, runner, seed)
     tasks = np.array_split(np.arange(index.list_count), -(-index.list_count // _LISTS_A_TASK))
@@ -41,12 +41,7 @@ def find_seeds(embeddings: Embeddings, runner: Runner, seed: int, detailed: int)
             parts = [_best_of_each_place(parts)]
     pairs = _best_of_each_place(parts)
     tasks = np.array_split(pairs, 1 + len(pairs) // _SEEDS_A_TASK)
-    seeds = np.concatenate(runner.map(partial(_tested, embeddings.library), tasks, "Testing seeds"))
-    surest = np.sort(np.argsort(-seeds["weight"], kind="stable")[:detailed])
-    tasks = np.array_split(seeds[surest], 1 + 8 * len(surest) // _SEEDS_A_TASK)
-    details = runner.map(partial(_details, Matcher(embeddings.library)), tasks, "Testing seeds")
-    seeds["detail"][surest] = np.concatenate(details)
-    return seeds
+    return np.concatenate(runner.map(partial(_tested, embeddings.library), tasks, "Testing seeds"))
 
 
 def _of_lists(embeddings: Embeddings, index: Index, seed: int, lists: np.ndarray) -> np.ndarray:
@@ -93,6 +88,8 @@ def _tested(library: Library, pairs: np.ndarray) -> np.ndarray:
         files = library.locate(part["partner"])[0]
         moved = part["partner"] + np.argmax(fits, axis=0) - 1
         part["partner"] = moved.clip(library.offsets[files], library.offsets[files + 1] - 1)
+    sure = seeds["weight"] > 0.75  # Twice the least correlation. Over a longer time it seldom rises.
+    seeds["detail"][sure] = _details(Matcher(library), seeds[sure])
     return seeds[seeds["weight"] > 0]
 
 

@@ -52,11 +52,11 @@ class Expansion:
     def completed(self, clusters: Sequence[Cluster]) -> list[Cluster]:
         """Each with all its sites, however many."""
         result, growing = list(clusters), list(range(len(clusters)))
-        for _ in range(COPIES.max_searches):
+        while growing:
             before = {at: result[at] for at in growing}
             for at, cluster in zip(growing, self._searched(list(before.values())), strict=True):
                 result[at] = cluster
-            growing = [at for at in growing if len(result[at].hits) >= 1.5 * len(before[at].hits)]
+            growing = [at for at in growing if len(result[at].hits) >= max(1, 1.5 * len(before[at].hits))]
         return result
 
     def _searched(self, clusters: Sequence[Cluster]) -> list[Cluster]:

@@ -44,9 +44,7 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     fewest, most = settings.frame_limits(library.analysis)
     matcher = Matcher(library)
     expansion = Expansion(matcher, runner, most)
-    attempts = max(settings.max_motifs, 25) * int(
-        np.clip(len(library.frames) // COPIES.frames_per_attempt, 4, 8)
-    )
+    attempts = max(settings.max_motifs, 25) * (4 if len(library.frames) < 2 * COPIES.reel_frames else 8)
     count = round(1.2 * settings.max_motifs) + 4  # Some will turn out to be hiss.
 
     def best(clusters: list[Cluster], min_sites: int = settings.min_sites) -> list[Cluster]:
@@ -63,10 +61,9 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
     with stage("Checking sites", 2) as advance:
         # The last searches may still bring a cluster up to the sites that were asked for.
         clusters = shortlist(grown, min(settings.min_sites, 10) // 2)
-        pairs = [each for each in clusters if len(each.hits) == 2]
-        clusters = shortlist(
-            pairs + expansion.completed([each for each in clusters if len(each.hits) > 2]), settings.min_sites
-        )
+        growing = [each for each in clusters if len(each.hits) > 2]  # A pair's mean has been searched for.
+        clusters = [each for each in clusters if each not in growing] + expansion.completed(growing)
+        clusters = shortlist(clusters, settings.min_sites)
         advance()
         clusters = with_kinds(matcher, runner, clusters, most)
         advance()

@@ -25,10 +25,7 @@ class CopyParameters:
     same_sound_share: float = 0.7  # Of a pair's Fisher z. A third sound that has it is likely theirs.
     # Query expansion
     waves: int = 6  # Of seeds. Each knows what those before it found.
-    frames_per_attempt: int = 5000  # Seeds grown for each motif that is asked for, from 4 to 8.
-    min_candidate_similarity: float = 0.2  # Of embeddings. Chance reaches it in any library.
-    candidates_per_site: int = 10  # So a cluster can grow tenfold in one search,
-    max_searches: int = 8  # and to any size in these.
+    candidates_per_site: int = 10  # So a cluster can grow tenfold in one search.
     template_sites: int = 20  # Their mean has next to none of their backgrounds.
     min_similarity: float = 0.12  # Less is never significant.
     clean_similarity: float = 0.8  # Of copies that have little other sound over them.

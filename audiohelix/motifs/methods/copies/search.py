@@ -102,7 +102,7 @@ class _Best:
     """The best finds of each query so far."""
 
     def __init__(self, queries: Sequence[Query]) -> None:
-        self.floors = np.full(len(queries), COPIES.min_candidate_similarity, np.float32)
+        self.floors = np.full(len(queries), COPIES.min_similarity, np.float32)
         """What a further find must beat."""
         self._counts = np.array([query.count for query in queries])
         self._parts = [np.zeros(0, _FIND)]

@@ -21,10 +21,8 @@ class SeedQueue:
         """1 outside all clusters. Inside one, how much closer the pair is: it may be a copy among takes."""
         self._taken = embeddings.at(seeds["row"][:0])
         # A sound earns its turn by being heard in many places, or by one pair that agrees in every detail.
-        often, exact = _places(_merits(embeddings.library, seeds)), _places(seeds["detail"])
-        self._merits = 1 / np.minimum(
-            often, np.where(seeds["detail"] > COPIES.min_seed_detail, exact, np.inf)
-        )
+        exact = np.where(seeds["detail"] > COPIES.min_seed_detail, _places(seeds["detail"]), np.inf)
+        self._merits = 1 / np.minimum(exact, _places(_merits(embeddings.library, seeds)))
 
     def take(self, count: int) -> np.ndarray:
         """At most that many. One that may be part of a better one's sound waits for that one's cluster."""
@@ -33,18 +31,16 @@ class SeedQueue:
         pairs = np.sort([self._seeds["row"][numbers], self._seeds["partner"][numbers]], axis=0)
         met: set[tuple[int, ...]] = set()
         chosen: list[int] = []
-        for number, early, late, file in zip(
-            numbers, *pairs.tolist(), self._embeddings.library.locate(pairs[0])[0].tolist(), strict=True
-        ):
+        files = self._embeddings.library.locate(pairs[0])[0]
+        for number, early, late, file in zip(numbers, *pairs.tolist(), files.tolist(), strict=True):
             # Two places, and the lag between them, which all the seeds of one long repeat share.
             marks = [(early // 4,), (late // 4,), (file, late - early)]
             if met.isdisjoint(marks):
                 self._novelty[number] = 0
                 window = self._embeddings.at(self._seeds["row"][[number]])
                 # A frequent sound has more sites than its cluster holds so far.
-                if (self._taken @ window[0]).max(initial=0) < max(
-                    same_sound(self._seeds["similarity"][number]), 0.7
-                ):
+                same = same_sound(max(self._seeds["similarity"][number], COPIES.exact_similarity))
+                if (self._taken @ window[0]).max(initial=0) < same:
                     chosen.append(number)
                     self._taken = np.vstack([self._taken, window])
             if len(chosen) == count:

@@ -84,3 +84,16 @@ def test_one_clock_in_two_files_is_a_tick_and_not_the_longest_motif_there_may_be
     (clock,) = copies(discover(max_duration=25))
     assert clock.duration < 0.65
     assert len(clock.sites) == 2 * len(starts)
+
+
+def test_a_rare_copy_is_not_displaced_by_words_that_are_said_often(tmp_path, discover):
+    for take in range(5):
+        words = [
+            (0.5 + 1.5 * at, said(20 + (at + take) % 9 * (1, 2, 4, 5, 7)[take] % 9, take, 0.8))
+            for at in range(9)
+        ]
+        jingle = [(14.2, tune(0, 1.2))] if take < 2 else []
+        sound = mixed(hiss(take, 16, level=0.01), words + jingle)
+        write(tmp_path / f"sounds/{take}.wav", sound)
+    (motif,) = copies(discover(max_motifs=2))
+    assert [round(site.start) for site in motif.sites] == [14, 14]

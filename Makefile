@@ -1,4 +1,5 @@
 # make run [DB=sounds/] [OUT=out] [ARGS='--seed 1']    find the motifs in DB, or in the demo sounds
+# make run MODEL=openai/whisper-base                   find words with a pretrained speech model
 # make test [ARGS='-k meme']                           run the tests, on up to four cores
 #
 # Each sets up what it needs. Missing Debian packages are installed if that takes no password.
@@ -12,7 +13,8 @@ PIP_OPTIONS := --quiet --disable-pip-version-check --prefer-binary
 path = $(if $(filter ~/%,$(firstword $1)),$(HOME)$(subst ^~/,/,^$1),$1)
 override DB := $(call path,$(or $(value DB),data/demo))
 override OUT := $(call path,$(or $(value OUT),out))
-export DB OUT
+override MODEL := $(call path,$(value MODEL))
+export DB OUT MODEL
 
 AS_ROOT = $$([ "$$(id -u)" = 0 ] || echo sudo -n)
 apt_install = { command -v apt-get && $(AS_ROOT) true; } >/dev/null 2>&1 \
@@ -21,8 +23,8 @@ apt_install = { command -v apt-get && $(AS_ROOT) true; } >/dev/null 2>&1 \
 
 .PHONY: run test
 
-run: .venv/installed
-	@$(VENV_PYTHON) -m audiohelix discover --output "$$OUT" $(ARGS) -- "$$DB"
+run: .venv/installed $(if $(MODEL),.venv/installed-models)
+	@$(VENV_PYTHON) -m audiohelix discover --output "$$OUT" $${MODEL:+"--model=$$MODEL"} $(ARGS) -- "$$DB"
 
 test: .venv/installed-dev
 	@$(VENV_PYTHON) -m audiohelix setup
@@ -33,6 +35,11 @@ test: .venv/installed-dev
 	@echo '#include <stdio.h>' | cc -E - >/dev/null 2>&1 || { $(call apt_install,gcc libc6-dev); } || true
 	@echo "Installing AudioHelix into .venv. This takes a minute or two, once." >&2
 	@$(VENV_PYTHON) -m pip install $(PIP_OPTIONS) --editable .
+	@touch $@
+
+.venv/installed-models: .venv/installed
+	@echo "Installing PyTorch and transformers, which a model needs. This takes some minutes, once." >&2
+	@$(VENV_PYTHON) -m pip install $(PIP_OPTIONS) --editable '.[models]'
 	@touch $@
 
 # Without Chromium, the tests of the report's page skip. Without openssl, those of Dask do.

@@ -1,5 +1,6 @@
 """`discover`: the motifs of a library or a long recording."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
@@ -29,6 +30,7 @@ def discover(
     layers: int | None = None,
     metasymbols: bool | None = None,
     seed: int = 0,
+    model: PathLike | None = None,
     channel: int | None = None,
     timezone: str | None = None,
     time_source: TimeSource | None = None,
@@ -57,6 +59,7 @@ def discover(
         layers: How many of them describe each frame, strongest first.
         metasymbols: Write a frame's layers as one letter.
         seed: The same input and seed give the same result.
+        model: A pretrained speech model to find words with, such as "openai/whisper-base", or its folder.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
         time_source: The one place to take a file's clock time from, such as "name" or "guano".
@@ -82,6 +85,7 @@ def discover(
         layers=layers,
         metasymbols=metasymbols,
         seed=seed,
+        model=os.fspath(model) if model else None,
     )
     search = partial(find_motifs, partial(for_discover, settings))
     return make_run(

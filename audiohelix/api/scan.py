@@ -1,11 +1,13 @@
 """`scan`: a run's motifs in new audio."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from audiohelix.api.runs import PathLike, RunnerName, make_run
 from audiohelix.audio.metadata.began import Clock, TimeSource
+from audiohelix.motifs.scan import with_encoder
 from audiohelix.reviewing.scanning import ReviewedScan
 from audiohelix.run.lessons import follow_lessons, read_lessons
 from audiohelix.run.results import Run
@@ -19,6 +21,7 @@ def scan(
     audio: PathLike | Iterable[PathLike],
     output: PathLike,
     *,
+    model: PathLike | None = None,
     channel: int | None = None,
     timezone: str | None = None,
     time_source: TimeSource | None = None,
@@ -39,6 +42,7 @@ def scan(
         run: What `discover` or `events` returned, or its folder.
         audio: A folder or a file, or several.
         output: A new or empty folder, or that of an earlier scan, which is replaced.
+        model: Where the speech model of `run` is, if it has moved. One with other weights is refused.
         channel: Listen to this channel alone, counted from 1. By default all that hold sound are mixed.
         timezone: That of the recorder's clock, such as "Europe/London" or "+02:00", where a file states none.
         time_source: The one place to take a file's clock time from, such as "name" or "guano".
@@ -52,10 +56,11 @@ def scan(
         ToolError: A binary, container or worker is missing or failed.
     """
     earlier = load_run(run.folder if isinstance(run, Run) else Path(run))
-    model, lessons = load_model(earlier.folder), read_lessons(earlier)
+    stored = with_encoder(load_model(earlier.folder), os.fspath(model) if model else None)
+    lessons = read_lessons(earlier)
     patterns = [
         replace(each, min_similarity=min(_NEVER, lessons[rank].threshold(each.min_similarity)))
-        for rank, each in enumerate(model.patterns, 1)
+        for rank, each in enumerate(stored.patterns, 1)
     ]
 
     def as_reviewed(found: Run) -> Run:
@@ -64,7 +69,7 @@ def scan(
         motifs += found.motifs[len(motifs) :]
         return follow_lessons(replace(found, motifs=motifs), lessons)
 
-    search = ReviewedScan(earlier, replace(model, patterns=patterns))
+    search = ReviewedScan(earlier, replace(stored, patterns=patterns))
     return make_run(
         "scan",
         search,

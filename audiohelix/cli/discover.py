@@ -19,6 +19,11 @@ from audiohelix.cli.summary import print_summary
 @click.option("--min-sites", default=2, show_default=True, metavar="N", help="How often a sound must occur.")
 @options.band
 @click.option("--max-motifs", default=50, show_default=True, metavar="N", help="How many to report at most.")
+@click.option(
+    "--model",
+    metavar="NAME_OR_FOLDER",
+    help="A speech model to find words with, such as openai/whisper-base.",
+)
 @options.preset
 @options.coding
 @options.seed

@@ -13,6 +13,7 @@ from audiohelix.cli.summary import print_summary
 @click.argument("run", type=options.PATH)
 @click.argument("audio", nargs=-1, required=True, type=options.PATH, metavar="AUDIO...")
 @options.output("The folder for the results.")
+@click.option("--model", metavar="NAME_OR_FOLDER", help="Where the run's speech model is, if it has moved.")
 @options.channel
 @options.clock
 @options.runner

@@ -35,6 +35,9 @@ def print_summary(run: "Run", nothing: str) -> None:
         click.echo(f"Of the {_counted(len(run.sounds), 'sound')} in sounds.csv, {alone:,} have no motif.")
     for hearing in [each for each in run.hearings if each.folder.endswith("takes")] or run.hearings[-1:]:
         click.echo(_listened(hearing))
+    in_speech = any(x.kind == "phrase" and x.alphabet and not x.alphabet.motifs for x in motifs)
+    if in_speech and run.command == "discover" and not run.settings.get("model"):
+        click.echo("It heard running speech. With --model openai/whisper-base it finds more of the words.")
     if run.skipped:
         click.echo(f"Skipped {_counted(len(run.skipped), 'file')}; the report says why.")
     click.echo(f"Report: {click.format_filename(run.report)}")

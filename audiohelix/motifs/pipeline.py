@@ -12,7 +12,7 @@ from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.base import Method, Plan, TextMethod
-from audiohelix.motifs.ranking import RANKING, one_list
+from audiohelix.motifs.ranking import RANKING, one_list, takes_within
 from audiohelix.motifs.steps.dictionary import blank, learn
 from audiohelix.motifs.steps.features import Library
 from audiohelix.motifs.steps.fimo import run_fimo
@@ -46,7 +46,10 @@ def find_motifs(
     parameters = [each for method in plan.methods for each in method.parameters]
     for in_text in plan.phrases:
         if text := in_text.spell(audio, runner, findings):
-            findings.append(_search_text(in_text, text, runner, output.draft))
+            found = _search_text(in_text, text, runner, output.draft)
+            if found.motifs and text.spoken is not None:
+                findings = [_without_speech(each, text) for each in findings]
+            findings.append(found)
             parameters += in_text.parameters
     takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
     syllables = {motif: each.parts(motif) for each in findings if each.letters for motif in each.motifs}
@@ -83,9 +86,24 @@ def _search_text(method: TextMethod, text: Text, runner: Runner, folder: Path) -
     def meme(chunks: Sequence[Chunk]) -> list[list[Pattern]]:
         return run_meme(chunks, database, runner, folder, f"{method.folder}-{next(rounds)}")
 
-    patterns = method.find(text, meme, partial(run_fimo, database=database, runner=runner), runner)
-    reading = _reading(method.folder, text, database, text.legend)
+    patterns, learned = method.find(text, meme, partial(run_fimo, database=database, runner=runner), runner)
+    reading = replace(
+        _reading(method.folder, text, database, text.legend), learned={**text.learned, **learned}
+    )
     return replace(in_seconds(reading, text, database, patterns), letters=text.motifs)
+
+
+def _without_speech(findings: Findings, text: Text) -> Findings:
+    """Less the motifs of takes that are syllables of running speech."""
+    assert text.spoken is not None
+    spans = [
+        (text.recordings[file].file, *span) for file, *span in text.spoken[["file", "start", "end"]].tolist()
+    ]
+    spoken = takes_within(findings.motifs, spans)
+    kept = [at for at, motif in enumerate(findings.motifs) if motif not in spoken]
+    return replace(
+        findings, motifs=[findings.motifs[at] for at in kept], patterns=[findings.patterns[at] for at in kept]
+    )
 
 
 def _reading(folder: str, library: Library, database: Database, legend: np.ndarray) -> Reading:

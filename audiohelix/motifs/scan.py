@@ -9,11 +9,13 @@ import numpy as np
 
 from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile, SkippedFile
+from audiohelix.common.errors import InputError
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.listening import group_by_band
 from audiohelix.motifs.methods.base import TextScanner
 from audiohelix.motifs.methods.choose import for_scan
+from audiohelix.motifs.methods.phrases.speech.letters import weights_of
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.sequences import quantise, write_database
@@ -41,6 +43,19 @@ def scan_for_motifs(
         motifs |= zip(own, findings[-1].motifs, strict=True)
     order = [(motifs[rank], ()) for rank in sorted(motifs)]
     return Outcome.of(audio, findings, order, [each for x in readings for each in for_scan(x).parameters])
+
+
+def with_encoder(model: Model, name: str | None) -> Model:
+    """With its pretrained model under `name`, if one is given. Other weights are refused before any work."""
+    if name and not any("model" in each.learned for each in model.readings):
+        raise InputError(f"{name}: the run's motifs were found without a model. Leave out --model.")
+    readings = [
+        replace(each, learned={**each.learned, "model": name}) if name and "model" in each.learned else each
+        for each in model.readings
+    ]
+    for reading in readings:
+        weights_of(reading)
+    return replace(model, readings=readings)
 
 
 def _own_files(readings: Sequence[Reading], files: Sequence[AudioFile]) -> dict[Analysis, set[AudioFile]]:

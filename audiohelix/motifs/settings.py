@@ -42,10 +42,13 @@ class Settings:
     layers: int | None = None
     metasymbols: bool | None = None
     seed: int = 0
+    model: str | None = None
 
     def __post_init__(self) -> None:
         if self.preset not in ("default", "paper"):
             raise InputError(f"The preset is 'default' or 'paper', not {self.preset!r}.")
+        if self.model and self.preset == "paper":
+            raise InputError("The preset 'paper' has no use for a model. Leave out one of the two.")
         _check("shortest duration", self.min_duration, SHORTEST_DURATION, LONGEST_DURATION)
         _check(
             "longest duration", self.max_duration, self.min_duration or SHORTEST_DURATION, LONGEST_DURATION

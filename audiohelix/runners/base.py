@@ -123,10 +123,18 @@ class Runner:
         return list(chain.from_iterable(self.map(partial(_each, function), tasks, label))) if tasks else []
 
     def stream(
-        self, function: Callable[[Item], Result], items: Iterable[Item], label: str, keep: bool = True
+        self,
+        function: Callable[[Item], Result],
+        items: Iterable[Item],
+        label: str,
+        keep: bool = True,
+        apart: bool = False,
     ) -> Iterator[Result]:
-        """As `map`, with only a few results in memory at a time. Without `keep`, none is stored."""
-        return self._results(function, list(items), label, keep, lambda: 3 * self._tasks.width + 2)
+        """As `map`, with only a few results in memory at a time. Without `keep`, none is stored.
+
+        With `apart`, this machine gives the tasks processes of their own.
+        """
+        return self._results(function, list(items), label, keep, lambda: 3 * self._tasks.width + 2, apart)
 
     def share(self, parts: np.ndarray | Iterable[np.ndarray]) -> SharedArray:
         """Put an array on disk for tasks to read, or several end to end, such as those of `stream`."""
@@ -166,8 +174,9 @@ class Runner:
         label: str,
         keep: bool,
         ahead: Callable[[], int],
+        apart: bool = False,
     ) -> Iterator[Any]:
-        work = partial(self._task_result, label, function, seal(function), keep)
+        work = partial(self._task_result, label, function, seal(function), keep, apart=apart)
         # If its reader fails, a stream is left half-way, with its progress bar.
         return self._relayed(self.hold(closing(in_order(self._task_threads, work, items, label, ahead))))
 
@@ -177,9 +186,15 @@ class Runner:
             yield result
 
     def _task_result(
-        self, label: str, function: Callable[[Any], Any], sealed: Sealed, keep: bool, item: object
+        self,
+        label: str,
+        function: Callable[[Any], Any],
+        sealed: Sealed,
+        keep: bool,
+        item: object,
+        apart: bool = False,
     ) -> Any:
-        task = Task(label, function, item, sealed, seal(item))
+        task = Task(label, function, item, sealed, seal(item), apart)
         if keep and (stored := self._workspace.get(task.key)):
             return unpack(stored)
         packed = self._tasks.perform(task, partial(self._workspace.function_file, sealed))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -68,8 +68,8 @@ class TextMethod:
 
     spell: Callable[[Audio, Runner, Sequence[Findings]], Text | None]
     """None where the audio has nothing for it. The run then has no such reading."""
-    find: Callable[[Text, Meme, Fimo, Runner], list[Pattern]]
-    """Gives the motifs to report, best first."""
+    find: Callable[[Text, Meme, Fimo, Runner], tuple[list[Pattern], Mapping[str, Any]]]
+    """Gives the motifs to report, best first, and what `scan` needs beyond the text's `learned`."""
     parameters: Sequence[object]
     folder: str
 

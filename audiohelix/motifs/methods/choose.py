@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from audiohelix.audio.encoders.weights import Weights, find_weights
 from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.motifs.event_settings import EventSettings
@@ -17,6 +18,9 @@ from audiohelix.motifs.methods.events import method as events
 from audiohelix.motifs.methods.events.parameters import EVENTS
 from audiohelix.motifs.methods.phrases import song, syllables
 from audiohelix.motifs.methods.phrases.parameters import PHRASES
+from audiohelix.motifs.methods.phrases.speech import letters
+from audiohelix.motifs.methods.phrases.speech import method as speech
+from audiohelix.motifs.methods.phrases.speech.parameters import WORDS
 from audiohelix.motifs.methods.published import discover as published
 from audiohelix.motifs.methods.published.events import WholeRecordings
 from audiohelix.motifs.methods.published.parameters import PAPER
@@ -29,7 +33,7 @@ from audiohelix.motifs.methods.takes.sounds import list_sounds
 from audiohelix.motifs.settings import Settings
 from audiohelix.motifs.steps.dictionary import Learning
 from audiohelix.motifs.steps.features import build_library
-from audiohelix.run.model import SONG, Reading
+from audiohelix.run.model import SONG, SPEECH, Reading
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +51,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
         )
         return Plan([in_order], settings.max_motifs)
 
+    weights = find_weights(settings.model) if settings.model else None
     groups = group_by_band(files, settings.min_frequency, settings.max_frequency)
     methods, phrases = [], []
     for number, (band, own) in enumerate(groups, 1):
@@ -61,7 +66,7 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
                     method, folder=folder, learning=Learning(None, settings.seed, may_be_empty=True)
                 )
             methods.append(method)
-        phrases += _phrases(settings, methods[-1].analysis, methods[-1].folder.removesuffix("takes"))
+        phrases += _phrases(settings, weights, methods[-1].analysis, methods[-1].folder.removesuffix("takes"))
     return Plan(methods, settings.max_motifs, [LISTENING], phrases)
 
 
@@ -91,10 +96,21 @@ def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
     return [for_copies, for_takes]
 
 
-def _phrases(settings: Settings, fine: Analysis, band: str) -> list[TextMethod]:
+def _phrases(settings: Settings, weights: Weights | None, fine: Analysis, band: str) -> list[TextMethod]:
     """They read the spectra of takes, so they cost no decoding. `band` begins the names of their folders."""
-    spell, find = partial(syllables.spell, analysis=fine), partial(song.find, settings=settings)
-    return [TextMethod(spell, find, [PHRASES], f"{band}syllables")]
+    in_speech = TextMethod(
+        partial(letters.spell, analysis=fine, weights=weights, seed=settings.seed),
+        partial(speech.find, settings=settings),
+        [PHRASES, WORDS],
+        f"{band}speech",
+    )
+    in_song = TextMethod(
+        partial(syllables.spell, analysis=fine),
+        lambda *given: (song.find(*given, settings), {}),
+        [PHRASES],
+        f"{band}syllables",
+    )
+    return [in_speech, in_song]
 
 
 def _learning(settings: Settings, max_letters: int) -> Learning:
@@ -131,6 +147,8 @@ def for_events(settings: EventSettings, files: Sequence[AudioFile], max_letters:
 def for_scan(reading: Reading) -> Scanner | TextScanner:
     """A stored reading's features tell which method made it. The published ones are scanned as copies are."""
     analysis, features = reading.analysis, reading.features
+    if features == SPEECH:
+        return TextScanner(partial(letters.spell_again, reading=reading), speech.scan, [PHRASES, WORDS])
     if features == SONG:
         return TextScanner(partial(syllables.spell_again, reading=reading), song.scan, [PHRASES])
     if features in LEVELS:

@@ -19,6 +19,7 @@ START_SECONDS = 1.5
 """About what a process takes to start and import. Threads may each wait this long for Python's lock."""
 _ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # It would take the pages of a mapped array for a leak.
 _TRIES = 2
+_IDLE_SECONDS = 10  # After which a process for tasks apart ends, and gives back its memory.
 
 
 class Cores:
@@ -26,12 +27,12 @@ class Cores:
         self.slots = self.width = core_count()
         self._waited = 0.0
         self._lock = threading.Lock()
-        self._pool: Any = None
+        self._pools: dict[bool, Any] = {}
         self._stopped = False
         self._limited = threading.local()
 
     def perform(self, task: Task, function_file: Callable[[], SharedFile]) -> bytes:
-        if self.slots > 1 and self._waited >= START_SECONDS * self.slots:
+        if task.apart or (self.slots > 1 and self._waited >= START_SECONDS * self.slots):
             return self._in_process(task, function_file())
         if not hasattr(self._limited, "limits"):  # OpenMP's limit is each thread's own.
             self._limited.limits = threadpool_limits(1)
@@ -43,8 +44,8 @@ class Cores:
     def stop(self) -> None:
         with self._lock:
             self._stopped = True
-            if self._pool:
-                self._pool.shutdown(kill_workers=True)
+            for pool in self._pools.values():
+                pool.shutdown(kill_workers=True)
 
     def _in_process(self, task: Task, function: SharedFile) -> bytes:
         broken = None
@@ -52,9 +53,9 @@ class Cores:
             with self._lock:
                 if self._stopped:
                     raise ToolError("The run was stopped.")
-                if self._pool is broken:
-                    self._pool = _start_pool(self.slots)
-                pool = self._pool
+                if self._pools.get(task.apart) is broken:
+                    self._pools[task.apart] = _start_pool(self.slots, _IDLE_SECONDS if task.apart else None)
+                pool = self._pools[task.apart]
             try:
                 return pool.submit(perform_elsewhere, function, task.sealed_item.content).result()
             except BrokenExecutor:
@@ -65,11 +66,13 @@ class Cores:
         )
 
 
-def _start_pool(size: int) -> Any:
+def _start_pool(size: int, idle_seconds: float | None) -> Any:
     """Unlike those of `multiprocessing`, loky's processes neither fork nor run the user's script again."""
     from loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(size, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT)
+    return ProcessPoolExecutor(
+        size, timeout=idle_seconds, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
+    )
 
 
 def _serve(command: int) -> None:

@@ -56,6 +56,8 @@ class Task:
     item: Any
     sealed_function: Sealed
     sealed_item: Sealed
+    apart: bool = False
+    """It loads a library that should not share a process with those of other tasks."""
 
     @property
     def key(self) -> str:

@@ -12,13 +12,12 @@ import numpy as np
 from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
-from audiohelix.motifs.examples.band import deciding_the_band
+from audiohelix.motifs.examples.band import band_for
 from audiohelix.motifs.examples.clips import Example, read_examples, sounding_span
 from audiohelix.motifs.examples.contest import settle
 from audiohelix.motifs.examples.copies import match_examples
 from audiohelix.motifs.examples.parameters import EXAMPLES
 from audiohelix.motifs.examples.takes import for_meme, sort_takes
-from audiohelix.motifs.listening import choose_band
 from audiohelix.motifs.methods.base import Method, Proposal
 from audiohelix.motifs.methods.choose import in_band
 from audiohelix.motifs.methods.copies.matching import Matcher
@@ -47,8 +46,7 @@ def find_examples(
     """Each name gets a motif, in the order of the examples, also where it has no site."""
     names = list(dict.fromkeys(each.name for each in examples))
     owners = np.array([names.index(each.name) for each in examples])
-    deciding = deciding_the_band([each.file for each in examples], files, settings)
-    band = choose_band(deciding, settings.min_frequency, settings.max_frequency)
+    band = band_for([each.file for each in examples], files, settings)
     for_copies, for_takes = in_band(settings, band, runner.max_letters)
     coarse, fine = for_copies.analysis, for_takes.analysis
     clips = read_examples(examples, [coarse, fine], runner)

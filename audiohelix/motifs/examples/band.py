@@ -9,28 +9,32 @@ import scipy.fft
 from audiohelix.audio.decoding.reader import probe, read_excerpts
 from audiohelix.audio.finding.files import AudioFile
 from audiohelix.audio.problems import UnreadableAudio, collect_notices
-from audiohelix.motifs.listening import choose_band
+from audiohelix.motifs.listening import LISTENING, Band, choose_band, group_by_band
 from audiohelix.motifs.settings import Settings
 
 log = logging.getLogger(__name__)
 
 
-def deciding_the_band(
-    clips: Sequence[AudioFile], files: Sequence[AudioFile], settings: Settings
-) -> Sequence[AudioFile]:
-    """The audio, unless the examples hold less than it does, or are ultrasound that is rare in it."""
+def band_for(clips: Sequence[AudioFile], files: Sequence[AudioFile], settings: Settings) -> Band:
+    """Of the bands in which `discover` would search the audio, the one that suits the examples.
+
+    The examples' own stands where they hold less, lie above it, or are ultrasound that is rare in the audio.
+    """
     with collect_notices():  # Reading the clips in full will warn of what there is.
         rates = [probe(clip.source).rate for clip in clips]
-        needed = max(map(_loudest_frequency, clips)) if len(set(rates)) > 1 else 0
+        needed = max(map(_loudest_frequency, clips))
     rate = min((each for each in rates if each / 2 > needed), default=max(rates))
     for clip, own in zip(clips, rates, strict=True):
         if own < 0.7 * rate:
             log.warning("The example %s lacks the higher band of others. It may do better alone.", clip.name)
-    clips = [clip for clip, own in zip(clips, rates, strict=True) if own == rate]
-    ours, theirs = (
-        choose_band(each, settings.min_frequency, settings.max_frequency) for each in (clips, files)
-    )
-    return clips if ours.nyquist < theirs.nyquist or (ours.low and not theirs.low) else files
+    asked = settings.min_frequency, settings.max_frequency
+    ours = choose_band([clip for clip, own in zip(clips, rates, strict=True) if own == rate], *asked)
+    if asked == (None, None) and needed > LISTENING.ultrasound_hz:  # A trimmed clip is too short to survey.
+        low, high = LISTENING.ultrasound_band_hz
+        ours = Band(low, min(high, rate / 2), rate / 2)
+    bands = [group.band for group in group_by_band(files, *asked)]
+    theirs = min(bands, key=lambda band: (band.low != ours.low, band.nyquist < needed))
+    return theirs if needed < theirs.nyquist <= ours.nyquist and (theirs.low or not ours.low) else ours
 
 
 def _loudest_frequency(clip: AudioFile) -> float:

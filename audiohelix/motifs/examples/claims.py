@@ -53,12 +53,7 @@ def _claimed(
 ) -> tuple[np.ndarray, np.ndarray]:
     far = np.array([_from_nearest(ways, each) for each in types])
     way = far.min(axis=0).argmin()
-    # Beside the nearest type, only one of which it would be a typical take.
-    limits = np.clip(
-        1.1 * far.min(),
-        EXAMPLES.typical_spreads * spreads,
-        np.maximum(EXAMPLES.nearest_spreads * spreads, EXAMPLES.same_distance),
-    )
+    limits = np.maximum(EXAMPLES.typical_spreads * spreads, min(1.1 * far.min(), EXAMPLES.same_distance))
     lengths = np.array([np.median(Shapes.of(each).log_lengths) for each in types])
     as_long = np.abs(lengths - Shapes.of(ways).log_lengths[far.argmin(axis=1)]) <= np.log(
         EXAMPLES.max_length_ratio

@@ -10,7 +10,7 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.audio.finding.files import AudioFile, find_audio
 from audiohelix.audio.problems import UnreadableAudio, printable
 from audiohelix.common.errors import InputError
-from audiohelix.motifs.examples.parameters import EXAMPLES
+from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.motifs.methods.takes.segmentation import with_noise
 from audiohelix.motifs.settings import MOST_MOTIFS
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
@@ -67,7 +67,7 @@ def read_examples(examples: Sequence[Example], analyses: Sequence[Analysis], run
 def sounding_span(spectra: Spectra, analysis: Analysis) -> tuple[int, int]:
     """The frames of a clip without the silence, or the steady noise, before and after its sound."""
     power = with_noise(spectra.power(0, spectra.frame_count), analysis).smooth
-    return energy_endpoints(power, range_db=EXAMPLES.trim_db, min_snr_db=EXAMPLES.trim_snr_db)
+    return energy_endpoints(power, range_db=TAKES.word_tail_db, min_snr_db=TAKES.dip_db)
 
 
 def _name(file: str) -> str:

@@ -36,10 +36,11 @@ def ways_to_hear(analysis: Analysis, level: str, colour: np.ndarray, spectra: Sp
     whole = Segment(start, end, 0, 1, frozenset([1]))
     padding = 2 * (end - start) + 8
     ways = []
-    for each in [
-        spectrogram,
-        *(_in_noise(spectrogram, noise, padding) for noise in _noises(spectrogram, colour)),
-    ]:
+    noise = colour * (spectrogram.smooth / colour).max()
+    noises = [
+        np.maximum(noise / 10 ** (depth / 10), 1e-6 * spectrogram.smooth.max()) for depth in EXAMPLES.noise_db
+    ]
+    for each in [spectrogram, *(_in_noise(spectrogram, each, padding) for each in noises)]:
         shift = 0 if each is spectrogram else padding
         segments, labels = segment(each, analysis, level)
         main = [one for one in segments if one.weight >= 0.8 * sum(other.weight for other in segments)]
@@ -54,15 +55,6 @@ def ways_to_hear(analysis: Analysis, level: str, colour: np.ndarray, spectra: Sp
             takes[name] = np.maximum(takes[name] - shift, 0) * scale
         ways.append(takes)
     return np.concatenate(ways[::-1])
-
-
-def _noises(spectrogram: NoisySpectrogram, colour: np.ndarray) -> list[np.ndarray]:
-    """The clip's own quiet level, as far as that can be noise, and the audio's noise at several levels."""
-    top, own = spectrogram.smooth.max(), spectrogram.noise.mean(axis=0)
-    coloured = colour * (spectrogram.smooth / colour).max()
-    noises = [coloured / 10 ** (depth / 10) for depth in EXAMPLES.audio_noise_db]
-    noises += [np.minimum(own, top / 10 ** (depth / 10)) for depth in EXAMPLES.own_noise_db]
-    return [np.maximum(each, 1e-6 * top) for each in noises]
 
 
 def _in_noise(spectrogram: NoisySpectrogram, noise: np.ndarray, padding: int) -> NoisySpectrogram:

@@ -7,13 +7,9 @@ from dataclasses import dataclass
 class ExampleParameters:
     """A spread is how far a type's takes usually lie from their nearest few."""
 
-    trim_db: float = 35  # A clip's sound ends this far under its peak,
-    trim_snr_db: float = 10  # or at its steady noise, where it stands this far above that.
-    audio_noise_db: tuple[int, ...] = (14, 21, 28, 35, 42, 49)  # Depths at which the audio's noise is tried,
-    own_noise_db: tuple[int, ...] = (15, 30, 60)  # and the clip's own, as a clip seldom shows which is true.
+    noise_db: tuple[int, ...] = (14, 21, 28, 35, 42, 49)  # Depths at which a clip is given the audio's noise.
     same_distance: float = 0.5  # A take this near to an example is its sound, whatever else is known.
-    typical_spreads: float = 1.15  # An example claims each type that it lies this near to,
-    nearest_spreads: float = 1.25  # and the nearest type up to here.
+    typical_spreads: float = 1.2  # An example claims each type that it lies this near to.
     linked_spreads: float = 1.45  # A claim passes on to a type this near, as a sound may have several.
     max_length_ratio: float = 1.5  # A type of rustles is so loose that only its length keeps an example out.
 

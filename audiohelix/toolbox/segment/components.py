@@ -30,7 +30,7 @@ class Components(NamedTuple):
     labels: np.ndarray
     """Each cell's component, or 0 for noise."""
     excess: np.ndarray
-    """How many times the noise's margin each cell is."""
+    """How many times the noise's margin each cell of a component is."""
     cells: np.ndarray
     """The flat indices of the cells that have a component."""
     weights: np.ndarray
@@ -38,12 +38,17 @@ class Components(NamedTuple):
 
 
 def connected_components(spectrogram: NoisySpectrogram, min_weight: float) -> Components:
-    excess = spectrogram.smooth / (spectrogram.noise * spectrogram.margin)
-    labels, count = ndimage.label(excess > 1)
-    cells = np.flatnonzero(excess > 1)
-    owners, weights = labels.ravel()[cells], 10 * np.log10(excess.ravel()[cells])
+    """Frames of mere noise are passed over, but for one after each sound, which keeps sounds apart."""
+    smooth, noise, margin = spectrogram.smooth, spectrogram.noise, spectrogram.margin
+    heard = (smooth > noise * margin).any(axis=1)
+    frames = np.flatnonzero(heard | np.roll(heard, 1))
+    labels, excess = np.zeros(smooth.shape, np.int32), np.zeros(smooth.shape, np.float32)
+    excess[frames] = ratios = smooth[frames] / (noise[frames] * margin)
+    found, count = ndimage.label(ratios > 1)
+    cells = (frames[:, None] * len(margin) + np.arange(len(margin)))[ratios > 1]
+    owners, weights = found[ratios > 1], 10 * np.log10(ratios[ratios > 1])
     solid = (np.bincount(owners, weights, count + 1) >= min_weight)[owners]
-    labels.ravel()[cells[~solid]] = 0
+    labels.ravel()[cells[solid]] = owners[solid]
     return Components(labels, excess, cells[solid], weights[solid])
 
 

@@ -54,6 +54,8 @@ def group_bouts(segments: Sequence[Segment], max_pause: float) -> list[list[Segm
 
 def union(segments: Sequence[Segment], range_db: float) -> Segment:
     """All as one, whose ends are those of the segments within `range_db` of the highest."""
+    if len(segments) == 1:
+        return segments[0]
     starts, ends, heights, weights, components = zip(*segments, strict=True)
     height = max(heights)
     heard = [at for at, own in enumerate(heights) if own > height - range_db]

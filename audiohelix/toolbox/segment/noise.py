@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from audiohelix.common.compiling import compiled
+
 _QUANTILES = np.array([0.2, 0.35, 0.5, 0.65, 0.8])
 """The noise is at the first, or at a later one where the level holds steady far above it."""
 
@@ -43,9 +45,21 @@ def estimate_noise(
 
 
 def smoothed(power: np.ndarray) -> np.ndarray:
-    padded = np.pad(power, 1, "edge")
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
-    return (rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]) * np.float32(1 / 9)
+    smooth = np.empty_like(power)
+    compiled(_smooth, "void(f4[:,::1], f4[:,::1])")(power, smooth)
+    return smooth
+
+
+def _smooth(power: np.ndarray, smooth: np.ndarray) -> None:
+    frames, bands = power.shape
+    sums = np.empty(bands + 2, np.float32)
+    for at in range(frames):
+        before, here, after = power[max(at - 1, 0)], power[at], power[min(at + 1, frames - 1)]
+        for band in range(bands):
+            sums[band + 1] = before[band] + here[band] + after[band]
+        sums[0], sums[-1] = sums[1], sums[-2]
+        for band in range(bands):
+            smooth[at, band] = (sums[band] + sums[band + 1] + sums[band + 2]) * np.float32(1 / 9)
 
 
 def _without_digital_silence(smooth: np.ndarray, under_sound: float = 0.03) -> np.ndarray:
@@ -59,7 +73,10 @@ def _without_digital_silence(smooth: np.ndarray, under_sound: float = 0.03) -> n
 
 def _quiet_level(smooth: np.ndarray, steady_ratio: float = 1.5, min_frames: int = 300) -> np.ndarray:
     levels = np.sort(smooth.T, axis=1)[:, (_QUANTILES * len(smooth)).astype(int)].T
-    steady = (np.median(levels[1:] / levels[:-1], axis=1) < steady_ratio) & (len(smooth) >= min_frames)
-    far_above = np.median(levels[:-1] / levels[0], axis=1) > 10
+    ratios = np.sort([levels[1:] / levels[:-1], levels[:-1] / levels[0]])
+    steps, rises = (
+        ratios[..., (ratios.shape[2] - 1) // 2] + ratios[..., ratios.shape[2] // 2]
+    ) / 2  # Medians.
+    steady, far_above = (steps < steady_ratio) & (len(smooth) >= min_frames), rises > 10
     hiss = (steady & far_above).argmax() or steady.argmax()
     return levels[hiss and hiss + 1]  # The step may begin among the very quietest frames of the hiss.

@@ -98,6 +98,30 @@ def test_a_bat_call_of_five_milliseconds(tmp_path):
     assert has_exactly(motif, truth["pip"], within=0.002)
 
 
+@pytest.mark.parametrize("name", ["bat", "bird"])
+def test_an_example_is_sought_in_its_own_band_of_a_mixed_folder(tmp_path, name):
+    calls = {"bat": ((70_000, 40_000), 0.005, 2), "bird": (SYLLABLES["rise"], 0.08, 1)}
+    truth = {
+        kind: [
+            site
+            for seed in range(files)
+            for site in sing(tmp_path / f"all/{kind}{seed}.wav", {kind: hz}, seed, seconds, 192_000)[kind]
+        ]
+        for kind, (hz, seconds, files) in calls.items()
+    }
+    clip = write(tmp_path / "clip.wav", sweep(*calls[name][0], calls[name][1], 192_000), 192_000)
+    (motif,) = audiohelix.find(clip, tmp_path / "all", tmp_path / "out").motifs
+    assert has_exactly(motif, truth[name], within=0.02)
+
+
+def test_narrow_recordings_do_not_hide_a_sound_that_lies_above_them(tmp_path):
+    truth = sing(tmp_path / "all/wide.wav", {"low": (900, 1500), "lower": (700, 500), "high": (6000, 8000)})
+    sing(tmp_path / "all/narrow.wav", {"low": (900, 1500)}, rate=8000)
+    clip = write(tmp_path / "high.wav", sweep(6000, 8000))
+    (motif,) = audiohelix.find(clip, tmp_path / "all", tmp_path / "out").motifs
+    assert has_exactly(motif, truth["high"], within=0.02)
+
+
 @pytest.mark.parametrize("samples", [0 * hiss(0, 2), hiss(0, 0.01)], ids=["silence", "a click"])
 def test_audio_with_nothing_in_it(tmp_path, samples):
     clip = write(tmp_path / "tune.wav", tune(0))

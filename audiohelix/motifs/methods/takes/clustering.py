@@ -47,7 +47,7 @@ def _gains(
     rows, columns = np.nonzero((gains > 0) & ((cuts < TAKES.full_cut / 2) | (shares < TAKES.min_cut_share)))
     ours, theirs = _pairs(clusters, TAKES.exemplars // 2)
     average = distances(shapes, shapes, ours[rows], theirs[others[rows, columns]]).mean(axis=1)
-    gains[rows, columns] *= average <= TAKES.loose_distance
+    gains[rows, columns] *= average <= TAKES.max_radius
     return others, gains
 
 

@@ -34,13 +34,13 @@ def choose_level(cut: Cut, analysis: Analysis, settings: Settings, recording_fra
     shortest = (settings.min_duration or 0) / analysis.hop_seconds
     longest = (settings.max_duration or np.inf) / analysis.hop_seconds
     coarse = WHISTLES if analysis.rate >= LISTENING.ultrasonic_rate else CALLS
-    least = TAKES.min_call_frames * scale_of(coarse)
+    least = TAKES.brief_frames * scale_of(coarse) / 2
     if longest < least:
         return SYLLABLES
     if coarse == WHISTLES:
-        # Short calls would be lost in long frames, so most must be long.
-        calls = foreground(cut(WHISTLES))
-        return WHISTLES if len(calls) and _usual(_lengths(calls), calls, 0.25) >= least else SYLLABLES
+        calls = foreground(cut(WHISTLES))  # Short calls would be lost in long frames, so most must be long.
+        is_long = len(calls) and _usual(calls["end"] - calls["start"], calls["weight"], 0.25) >= least
+        return WHISTLES if is_long else SYLLABLES
     if shortest <= recording_frames <= min(longest, TAKES.noise_window_frames) and _are_clips(cut):
         return CLIPS
     if _are_words(cut):
@@ -49,8 +49,12 @@ def choose_level(cut: Cut, analysis: Analysis, settings: Settings, recording_fra
     if not len(takes):  # The sounds may be so long that they were taken for noise.
         return CALLS if len(cut(CALLS)) else SYLLABLES
     # Long frames would also join sounds that follow each other closely, so those must be few.
-    apart = usual_pause(takes, share=0.25) > 0.75 * least
-    return CALLS if apart and _usual(_lengths(takes), takes) > least else SYLLABLES
+    lengths, apart, weights = _spacing(takes)
+    return (
+        CALLS
+        if _usual(lengths, weights) > least and _usual(apart, weights, 0.25) > 0.75 * least
+        else SYLLABLES
+    )
 
 
 def _are_words(cut: Cut) -> bool:
@@ -60,14 +64,13 @@ def _are_words(cut: Cut) -> bool:
     files = ([segment for _, segment in some] for _, some in groupby(rows, lambda row: row[0]))
     if sum(map(weight_in_words, files)) <= TAKES.word_share * takes["weight"].sum():
         return False
-    return usual_pause(foreground(cut(WORDS))) > 2 * TAKES.word_pause_frames
+    return _usual(*_spacing(foreground(cut(WORDS)))[1:]) > 2 * TAKES.word_pause_frames
 
 
 def _are_clips(cut: Cut) -> bool:
-    """Whether each recording is one broad sound, which has a nearer neighbour by timbre than by shape."""
+    """Whether each file is one broad sound, which is about as near to another by timbre as by shape."""
     takes = cut(SYLLABLES)
-    order = np.lexsort((-takes["weight"], takes["file"]))
-    main = takes[systematic_sample(order[np.unique(takes["file"][order], return_index=True)[1]], 200)]
+    main = _strongest(takes)
     if (
         len(main) < 2 * TAKES.min_takes
         or np.median(main["weight"] / np.bincount(takes["file"], takes["weight"])[main["file"]]) < 1 / 4
@@ -75,11 +78,18 @@ def _are_clips(cut: Cut) -> bool:
     ):
         return False
     clips = timbre.standardised(cut(CLIPS), timbre.standards(cut(CLIPS)))
-    return _from_nearest(systematic_sample(clips, 200), clips) < _from_nearest(main, takes)
+    return _from_nearest(cut(WORDS)) > 0.9 * _from_nearest(clips)
 
 
-def _from_nearest(some: np.ndarray, every: np.ndarray) -> float:
-    return float(np.median(nearest(Shapes.of(some), Shapes.of(every), 2, TAKES.exemplars)[1][:, -1]))
+def _strongest(takes: np.ndarray) -> np.ndarray:
+    """Of each of some recordings."""
+    order = np.lexsort((-takes["weight"], takes["file"]))
+    return takes[systematic_sample(order[np.unique(takes["file"][order], return_index=True)[1]], 200)]
+
+
+def _from_nearest(takes: np.ndarray) -> float:
+    _, apart = nearest(Shapes.of(_strongest(takes)), Shapes.of(takes), 2, TAKES.exemplars)
+    return float(np.median(apart[:, -1]))
 
 
 def is_foreground(takes: np.ndarray) -> np.ndarray:
@@ -97,17 +107,14 @@ def pauses(takes: np.ndarray) -> np.ndarray:
     return np.where(np.diff(takes["file"]), np.inf, takes["start"][1:] - takes["end"][:-1])
 
 
-def usual_pause(takes: np.ndarray, touching: float = 1, share: float = 0.5) -> float:
-    """From a take to its nearer neighbour. Takes within `touching` frames count as parts of one sound."""
-    apart = pauses(takes) > touching
-    around = np.r_[np.inf, pauses(takes)[apart], np.inf]
-    return _usual(np.minimum(around[:-1], around[1:])[np.r_[0, np.cumsum(apart)]], takes, share)
+def _spacing(takes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each sound's length, pause to its nearer neighbour, and weight. Pulses that touch are one sound."""
+    firsts = np.flatnonzero(np.r_[True, pauses(takes) >= TAKES.edge_click_frames])
+    around = np.r_[np.inf, pauses(takes), np.inf][np.r_[firsts, len(takes)]]
+    lengths = np.maximum.reduceat(takes["end"], firsts) - takes["start"][firsts]
+    return lengths, np.minimum(around[:-1], around[1:]), np.add.reduceat(takes["weight"], firsts)
 
 
-def _lengths(takes: np.ndarray) -> np.ndarray:
-    return takes["end"] - takes["start"]
-
-
-def _usual(values: np.ndarray, takes: np.ndarray, share: float = 0.5) -> float:
+def _usual(values: np.ndarray, weights: np.ndarray, share: float = 0.5) -> float:
     """A quantile in which neither many specks nor a few long noises count for much."""
-    return float(np.quantile(values, share, weights=np.sqrt(takes["weight"]), method="inverted_cdf"))
+    return float(np.quantile(values, share, weights=np.sqrt(weights), method="inverted_cdf"))

@@ -55,10 +55,8 @@ class TakeParameters:
     votes: int = 3  # The nearest exemplars, whose mean distance counts.
     # Levels
     word_share: float = 0.75  # Where this share of the sound's weight is in words, it is cut into words.
-    min_call_frames: int = 6  # Long frames need calls and pauses this long. Half such a pause parts no call.
     min_clip_band: float = 4  # Top over bottom. Clips of narrower sounds are of birds or insects.
-    foreground_share: float = 0.75  # Of a recording's usual height. What is lower is its background,
-    clear_db: float = 40  # unless it is this high.
+    foreground_share: float = 0.75  # Of a recording's usual height. What is lower is its background.
     # Clustering
     ward_height: float = 0.9  # Times the sixth root of their number: where the tree of timbres is cut.
     sample_size: int = 8000  # Takes that are clustered at a time, in seconds of work,
@@ -69,8 +67,9 @@ class TakeParameters:
     merge_distance: float = 0.33  # Clusters whose centroids are this close are one.
     merge_relaxation: float = 0.45  # That distance rises by up to this,
     full_cut: float = 0.1  # which it reaches at this normalised cut.
-    loose_distance: float = 0.75  # Loose clusters all have the same blur for a centroid, so they must also
-    min_cut_share: float = 0.3  # have this share of each other's outward edges.
+    min_cut_share: float = (
+        0.3  # Of their outward edges, that loose clusters must share: their centroids blur.
+    )
     # Significance
     min_edge_db: float = 8  # A sound starts, stops or has a pitch. Noise that swells does none of those.
     min_take_edge_db: float = 4.5  # Takes with less would drag a small cluster down, so none is sampled.

@@ -69,7 +69,7 @@ def segment(
         ]
         parts = [each for each in parts if each.weight >= TAKES.min_weight]
     else:
-        bouts = group_bouts(parts, TAKES.min_call_frames / 2)
+        bouts = group_bouts(parts, TAKES.brief_frames / 4)
         range_db = TAKES.word_range_db if fading else TAKES.harmonic_range_db
         parts = [each for bout in bouts for each in _as_word(bout, 0, range_db) or bout]
     return parts, components.labels

@@ -25,6 +25,7 @@ _VARIABLES = (
 _lock = threading.Lock()
 _open_blocks = 0
 _undo = ExitStack()
+_for_good = threading.local()
 
 
 @contextmanager
@@ -48,6 +49,13 @@ def one_thread() -> Iterator[None]:
             _open_blocks -= 1
             if not _open_blocks:
                 _undo.close()
+
+
+def one_thread_for_good() -> None:
+    """For a thread that only runs tasks. Opening a block for each would cost more than a short task does."""
+    if not hasattr(_for_good, "block"):
+        _for_good.block = one_thread()
+        _for_good.block.__enter__()
 
 
 @contextmanager

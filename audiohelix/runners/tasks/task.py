@@ -13,7 +13,7 @@ from typing import Any
 
 from audiohelix.common.errors import InputError
 from audiohelix.common.shared import SharedFile, release_pages
-from audiohelix.common.threads import one_thread
+from audiohelix.common.threads import one_thread_for_good
 from audiohelix.common.version import __version__
 from audiohelix.runners.tasks.packing import pack
 from audiohelix.runners.tasks.relay import held_warnings
@@ -76,9 +76,9 @@ def perform(function: Callable[[Any], Any], item: object) -> bytes:
 def perform_elsewhere(function: SharedFile, item: bytes) -> bytes:
     """In another process, which reads a stage's function once for all its tasks."""
     _prepare_process()
+    one_thread_for_good()
     try:
-        with one_thread():
-            return perform(_load(function), pickle.loads(item))
+        return perform(_load(function), pickle.loads(item))
     except InputError as error:  # A subclass with its own arguments would not survive the way back.
         raise InputError(str(error)) from None
 

@@ -19,9 +19,8 @@ def frames_in_one(analysis: Analysis) -> int:
 
 def power_frames(spectra: Spectra, analysis: Analysis, start: int, end: int) -> np.ndarray:
     """Our frames x bands, for a span of the analysis's frames."""
-    step, levels = frames_in_one(analysis), spectra.read(start, end)
-    power = np.exp(levels[: len(levels) // step * step] * np.float32(np.log(10) / 10))
-    return power.reshape(-1, step, analysis.bands).mean(axis=1)
+    step = frames_in_one(analysis)
+    return spectra.power(start, min(end, spectra.frame_count // step * step), step)
 
 
 @dataclass(frozen=True)

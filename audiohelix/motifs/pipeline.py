@@ -12,9 +12,9 @@ from audiohelix.audio.finding.files import AudioFile, SkippedFile
 from audiohelix.common.output import Output
 from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.base import Method, Plan, TextMethod
-from audiohelix.motifs.ranking import RANKING, one_list, takes_within
+from audiohelix.motifs.ranking import RANKING, one_list
 from audiohelix.motifs.steps.dictionary import blank, learn
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.features import NO_SPANS, Library
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
 from audiohelix.motifs.steps.meme import Chunk, run_meme
@@ -38,19 +38,18 @@ def find_motifs(
 ) -> Outcome:
     """`choose` gives the methods, for these files and the number of letters that the runner's MEME takes."""
     plan = choose(files, runner.max_letters)
-    only = {method.analysis: method.files for method in plan.methods if method.files is not None}
-    audio = read_spectra(files, skipped, [method.analysis for method in plan.methods], runner, only)
-    findings: list[Findings] = []
+    in_frames = [method for method in plan.methods if isinstance(method, Method)]
+    only = {method.analysis: method.files for method in in_frames if method.files is not None}
+    audio = read_spectra(files, skipped, [method.analysis for method in in_frames], runner, only)
+    findings, parameters = list[Findings](), list[object]()
     for method in plan.methods:
-        findings.append(search(method, audio, runner, output.draft, findings))
-    parameters = [each for method in plan.methods for each in method.parameters]
-    for in_text in plan.phrases:
-        if text := in_text.spell(audio, runner, findings):
-            found = _search_text(in_text, text, runner, output.draft)
-            if found.motifs and text.spoken is not None:
-                findings = [_without_speech(each, text) for each in findings]
-            findings.append(found)
-            parameters += in_text.parameters
+        if isinstance(method, Method):
+            findings.append(search(method, audio, runner, output.draft, findings))
+        elif text := method.spell(audio, runner, findings):
+            findings.append(_search_text(method, text, runner, output.draft))
+        else:
+            continue
+        parameters += method.parameters
     takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
     syllables = {motif: each.parts(motif) for each in findings if each.letters for motif in each.motifs}
     order = one_list(takes, others, plan.max_motifs, syllables) if findings[1:] else None
@@ -61,7 +60,8 @@ def search(
     method: Method, audio: Audio, runner: Runner, folder: Path, earlier: Sequence[Findings]
 ) -> Findings:
     coding = method.learning.coding or Coding("kmeans", len(earlier[0].reading.alphabet.letters))
-    library = method.read(audio, runner)
+    spoken = np.concatenate([NO_SPANS, *(each.spoken for each in earlier if each.motifs)])
+    library = replace(method.read(audio, runner), spoken=spoken)
     proposal = method.propose(library, runner) if library.recordings else None
     learned = proposal and learn(library, proposal.training_frames(), method.learning, coding, runner)
     dictionary = learned or blank(library, method.learning, coding)
@@ -90,20 +90,7 @@ def _search_text(method: TextMethod, text: Text, runner: Runner, folder: Path) -
     reading = replace(
         _reading(method.folder, text, database, text.legend), learned={**text.learned, **learned}
     )
-    return replace(in_seconds(reading, text, database, patterns), letters=text.motifs)
-
-
-def _without_speech(findings: Findings, text: Text) -> Findings:
-    """Less the motifs of takes that are syllables of running speech."""
-    assert text.spoken is not None
-    spans = [
-        (text.recordings[file].file, *span) for file, *span in text.spoken[["file", "start", "end"]].tolist()
-    ]
-    spoken = takes_within(findings.motifs, spans)
-    kept = [at for at, motif in enumerate(findings.motifs) if motif not in spoken]
-    return replace(
-        findings, motifs=[findings.motifs[at] for at in kept], patterns=[findings.patterns[at] for at in kept]
-    )
+    return replace(in_seconds(reading, text, database, patterns), letters=text.motifs, spoken=text.spoken)
 
 
 def _reading(folder: str, library: Library, database: Database, legend: np.ndarray) -> Reading:

@@ -1,7 +1,6 @@
 """One list from the motifs of all methods, with each sound once, and phrases tied to their parts."""
 
 import math
-from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -72,18 +71,6 @@ def one_list(
     order = sorted(chosen, key=interest, reverse=True)
     ranks = {motif: rank for rank, motif in enumerate(order, 1)}
     return [(motif, tuple(ranks[each] for each in parts.get(motif, ()) if each in ranks)) for motif in order]
-
-
-def takes_within(motifs: Sequence[Motif], spans: Sequence[tuple[str, float, float]]) -> set[Motif]:
-    """The motifs of takes that have most of their sites in these spans of recordings, which are in order."""
-    edges = defaultdict(list)
-    for file, *span in spans:
-        edges[file] += span
-
-    def share(motif: Motif) -> float:
-        return float(np.mean([bisect(edges[x.file], (x.start + x.end) / 2) % 2 for x in _some(motif)]))
-
-    return {motif for motif in motifs if motif.kind == "take" and share(motif) > 0.5}
 
 
 class _Places:

@@ -52,7 +52,7 @@ def _build(weights: Weights) -> Encode:
     family = "whisper" if config.model_type == "whisper" else "wav2vec2"
     config.num_hidden_layers = max(1, round(_DEPTHS[family] * config.num_hidden_layers))
     with torch.device("meta"):
-        model = transformers.MODEL_MAPPING[type(config)](config)
+        model = transformers.AutoModel.from_config(config, trust_remote_code=False)
     if family == "whisper":
         forward = _whisper(_filled(model.encoder, weights, ("model.encoder.", "encoder.")))
     else:

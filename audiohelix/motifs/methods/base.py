@@ -92,10 +92,8 @@ class TextScanner(NamedTuple):
 
 
 class Plan(NamedTuple):
-    methods: Sequence[Method]
-    """One, or for each band that for copies and then that for takes."""
+    methods: Sequence[Method | TextMethod]
+    """One, or for each band in turn those for copies, words, takes and phrases of song."""
     max_motifs: int = MOST_MOTIFS
     parameters: Sequence[object] = ()
     """Those that are no one method's."""
-    phrases: Sequence[TextMethod] = ()
-    """They run after the others."""

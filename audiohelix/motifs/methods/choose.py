@@ -53,10 +53,11 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
 
     weights = find_weights(settings.model) if settings.model else None
     groups = group_by_band(files, settings.min_frequency, settings.max_frequency)
-    methods, phrases = [], []
+    methods = list[Method | TextMethod]()
     for number, (band, own) in enumerate(groups, 1):
         if band.notice:
             log.warning("%s", band.notice)
+        pair = []
         for method in in_band(settings, band, max_letters):
             if groups[1:]:  # One of them may hold nothing but silence.
                 method = replace(method, files=set(own), learning=replace(method.learning, may_be_empty=True))
@@ -65,9 +66,13 @@ def for_discover(settings: Settings, files: Sequence[AudioFile], max_letters: in
                 method = replace(
                     method, folder=folder, learning=Learning(None, settings.seed, may_be_empty=True)
                 )
-            methods.append(method)
-        phrases += _phrases(settings, weights, methods[-1].analysis, methods[-1].folder.removesuffix("takes"))
-    return Plan(methods, settings.max_motifs, [LISTENING], phrases)
+            pair.append(method)
+        for_copies, for_takes = pair
+        in_speech, in_song = _phrases(
+            settings, weights, for_takes.analysis, for_takes.folder.removesuffix("takes")
+        )
+        methods += [for_copies, in_speech, for_takes, in_song]
+    return Plan(methods, settings.max_motifs, [LISTENING])
 
 
 def in_band(settings: Settings, band: Band, max_letters: int) -> list[Method]:
@@ -106,7 +111,7 @@ def _phrases(settings: Settings, weights: Weights | None, fine: Analysis, band: 
     )
     in_song = TextMethod(
         partial(syllables.spell, analysis=fine),
-        lambda *given: (song.find(*given, settings), {}),
+        lambda text, meme, fimo, runner: (song.find(text, meme, fimo, runner, settings), {}),
         [PHRASES],
         f"{band}syllables",
     )

@@ -22,6 +22,9 @@ from audiohelix.runners.base import Runner
 
 BLOCK = 1 << 14
 """Frames that are worth a task, and take little memory."""
+SPAN = np.dtype([("file", np.int64), ("start", float), ("end", float)])
+"""A recording's number, and seconds in it."""
+NO_SPANS = np.zeros(0, SPAN)
 
 _FRAMES_AT_ONCE = BLOCK // 4  # With more, each step's result would be fresh memory, which is a third slower.
 
@@ -58,6 +61,8 @@ class Library:
     """The first row of each recording, and then the number of rows."""
     learned: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
     """What its features took from this audio, and need to read other audio alike. See `Reading`."""
+    spoken: np.ndarray = field(default_factory=NO_SPANS.copy, kw_only=True)
+    """A `SPAN` for each stretch of running speech that has been found."""
 
     @property
     def frames(self) -> np.ndarray:
@@ -71,6 +76,13 @@ class Library:
         """The recording and the frame of each row."""
         files = np.searchsorted(self.offsets, rows, side="right") - 1
         return files, rows - self.offsets[files]
+
+    def in_speech(self, files: np.ndarray, frames: np.ndarray) -> np.ndarray:
+        clock = np.cumsum([0, *(each.duration + 1 for each in self.recordings)])
+        edges = np.sort(
+            [clock[self.spoken["file"]] + self.spoken[edge] for edge in ("start", "end")], axis=None
+        )
+        return np.searchsorted(edges, clock[files] + frames * self.analysis.hop_seconds, "right") % 2 == 1
 
     def patches(self, files: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
         """Places x `length` x features. Frames beyond the ends of a recording are zero."""

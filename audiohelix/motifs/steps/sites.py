@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from audiohelix.audio.finding.files import SkippedFile
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.features import NO_SPANS, Library
 from audiohelix.motifs.steps.sequences import Database
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.run.model import BOX, Model, Pattern, Reading
@@ -33,6 +33,8 @@ class Findings:
     """None where the method cuts out no sounds."""
     letters: Sequence[Motif | None] = ()
     """The motif that each letter stands for, where letters are syllables."""
+    spoken: np.ndarray = field(default_factory=NO_SPANS.copy)
+    """The running speech whose words these motifs are."""
 
     def parts(self, phrase: Motif) -> list[Motif]:
         """The syllables of its consensus."""

@@ -33,8 +33,6 @@ class Text(Library):
     """The motif that each letter stands for, where letters are syllables."""
     exports: Mapping[str, Sequence[str]] = field(default_factory=dict, kw_only=True)
     """Further sequences in its alphabet, one for each recording, by the stem of their file."""
-    spoken: np.ndarray | None = field(default=None, kw_only=True)
-    """The `file`, `start` and `end` in seconds of running speech, where its words take the place of takes."""
 
     @cached_property
     def letters(self) -> np.ndarray:

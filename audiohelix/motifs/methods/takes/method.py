@@ -45,6 +45,8 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Takes":
     left = np.flatnonzero(
         (seconds >= (settings.min_duration or 0)) & (seconds <= (settings.max_duration or np.inf))
     )
+    # The syllables of running speech are left to its words.
+    left = left[~library.in_speech(places["file"][left], (places["start"][left] + places["end"][left]) / 2)]
     random, found = np.random.default_rng(settings.seed), []
     with stage("Finding takes"):
         for _ in range(TAKES.rounds):

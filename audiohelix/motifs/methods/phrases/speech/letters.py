@@ -16,6 +16,7 @@ from audiohelix.motifs.methods.phrases.speech.frames import Frames
 from audiohelix.motifs.methods.phrases.speech.parameters import WORDS
 from audiohelix.motifs.methods.phrases.speech.utterances import find_utterances
 from audiohelix.motifs.steps.encoding import encode
+from audiohelix.motifs.steps.features import SPAN
 from audiohelix.motifs.steps.sites import Findings
 from audiohelix.motifs.steps.spectra import Audio
 from audiohelix.motifs.steps.text import LETTER, Text
@@ -149,7 +150,7 @@ def _text(
         shared,
         firsts,
         learned=learned,
-        spoken=utterances[utterances["speech"]],
+        spoken=utterances[utterances["speech"]][["file", "start", "end"]].astype(SPAN),
     )
 
 

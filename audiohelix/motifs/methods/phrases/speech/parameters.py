@@ -39,7 +39,7 @@ class WordParameters:
     filler_similarity: float = 0.55  # What a frame scores where it is in no word.
     word_penalty: float = 1.5  # Frames' worth of similarity that a word must gain,
     edge_weight: float = 0.5  # and what each end earns for a standard deviation of prominence.
-    rounds: int = 6  # Of segmental k-means.
+    rounds: int = 5  # Of segmental k-means.
     site_similarity: tuple[float, float] = (0.65, 0.75)  # A site needs the median of all, within these.
 
 

@@ -16,11 +16,11 @@ from audiohelix.audio.features.spectrogram import Analysis
 from audiohelix.common.parallel import batches
 from audiohelix.motifs.methods.phrases.speech.frames import frames_in_one, power_frames
 from audiohelix.motifs.methods.phrases.speech.parameters import WORDS
+from audiohelix.motifs.steps.features import SPAN
 from audiohelix.runners.base import Runner
 from audiohelix.toolbox.sampling import golden_sequence
 
-UTTERANCE = np.dtype([("file", np.int64), ("start", float), ("end", float), ("speech", bool)])
-"""In seconds."""
+UTTERANCE = np.dtype([*SPAN.descr, ("speech", bool)])
 
 _PROBES, _PROBES_PASSED = 128, 1 / 25
 _WINDOWS_JOINED = 12  # An utterance is cut after so many, so that a task's memory is bounded.

@@ -55,7 +55,7 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Copies":
         """The best, and the surest: until the waveforms are compared, takes must not displace copies."""
         clusters = [each for each in clusters if each.stands(min_sites, fewest, library)]
         first = best(clusters, min_sites)
-        return first + surest(clusters, library, first)[: count // 2]
+        return first + surest(clusters, library, first)[:count]
 
     grown, left_out = expansion.from_seeds(settings.seed, attempts)
     with stage("Checking sites", 2) as advance:

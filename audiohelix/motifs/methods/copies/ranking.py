@@ -69,7 +69,7 @@ def _interest(scenes: dict[Scene, float], heard: dict[Scene, float]) -> float:
 
 
 def surest(clusters: Sequence[Cluster], library: Library, beside: Sequence[Cluster]) -> list[Cluster]:
-    """Those that are likely copies, and not among `beside`. The pair that agreed in most detail goes first.
+    """Those that are likely copies, and not among `beside`. The most detailed and surprising go first.
 
     Each stands for its core here, and the tightest core wins: takes may have outnumbered its first copies.
     """
@@ -79,7 +79,7 @@ def surest(clusters: Sequence[Cluster], library: Library, beside: Sequence[Clust
     likely.sort(key=lambda x: -x.typical - (1 - COPIES.exact_similarity) * (x in beside))
     cores = [x.with_sites(slice(len(x.core()))) for x in likely]
     kept = (likely[at] for at in _unsuppressed(cores, range(len(cores)), library))
-    return sorted((x for x in kept if x not in beside), key=lambda x: -x.detail)
+    return sorted((x for x in kept if x not in beside), key=lambda x: -x.detail * x.surprisals[1])
 
 
 def _distinct(clusters: Sequence[Cluster], library: Library) -> list[int]:

@@ -42,7 +42,7 @@ def test_the_commands(clone):
     for line in example("sh").splitlines():
         subprocess.run([sys.executable, "-m", *shlex.split(line)], check=True)
     assert len(audiohelix.load_run("out-street").to_dataframe()) >= 8
-    assert len(list(clone.glob("labels/**/*.selections.txt"))) == 8
+    assert len(list(clone.glob("out-labels/**/*.selections.txt"))) == 8
 
 
 def test_the_python(clone, capsys):

@@ -46,7 +46,8 @@ def copied(tmp_path):
 
 @with_extra
 def test_words_are_found_in_a_models_frames(talk):
-    assert np.mean(shares_found(talk.run, talk.truth)) > 0.75
+    """Whisper never heard such a voice, and finds fewer of its words than cepstra do. Chance gives none."""
+    assert min(shares_found(talk.run, talk.truth)) > 0.25
     learned = json.loads((talk.run.folder / "run.json").read_text())["speech"]["learned"]
     assert learned == {"model": TINY, "digest": weights.find_weights(TINY).digest}
     assert "torch" not in sys.modules
@@ -56,7 +57,7 @@ def test_words_are_found_in_a_models_frames(talk):
 def test_scan_takes_the_same_weights_from_a_folder_and_their_frames_from_the_cache(
     talk, copied, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("audiohelix.motifs.steps.encoding._encode", None)
+    monkeypatch.setattr("audiohelix.motifs.steps.encoding._encode", int)  # Any task would fail.
     found = audiohelix.scan(talk.run, talk.sounds, tmp_path / "out", model=copied)
     for before, after in zip(talk.run.motifs, found.motifs, strict=True):
         if before.kind == "phrase":

@@ -1,6 +1,7 @@
 """Words in running speech, through the public interface."""
 
 import shutil
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -48,7 +49,7 @@ def test_a_words_pwm_and_some_of_its_sites_are_those_of_meme(talk):
 
 def test_no_two_sites_overlap(talk):
     sites = sorted((site.file, site.start, site.end) for motif in phrases(talk.run) for site in motif.sites)
-    assert all(a[0] != b[0] or a[2] <= b[1] for a, b in zip(sites, sites[1:], strict=False))
+    assert all(a[0] != b[0] or a[2] <= b[1] for a, b in pairwise(sites))
 
 
 def test_the_summary_suggests_a_model(talk, capsys):

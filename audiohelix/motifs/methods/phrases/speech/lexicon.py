@@ -36,16 +36,53 @@ def learn_lexicon(
     some = np.concatenate([Segments.of(each, None, _SAMPLE_STEP).embeddings for each in sample])
     axes = principal_axes(some, WORDS.word_axes, _WORD_WHITENING)
     segments = Segments.joined([Segments.of(each, axes) for each in sample])
-    members = {at: own for at, sites in enumerate(first_sites) if len(own := segments.at(*sites)) > 1}
+    numbers = (segments.numbers(starts, starts + width) for starts, width in first_sites)
+    members = {motif: own[own >= 0] for motif, own in enumerate(numbers) if (own >= 0).sum() > 1}
     for _ in range(WORDS.rounds):
         chosen, tokens = _decode(segments, _templates(segments, list(members.values())))
-        members = {motif: chosen[tokens["word"] == word] for word, motif in enumerate(members)}
-        members = {motif: own for motif, own in members.items() if len(own) >= PHRASES.min_sites}
+        chosen, words = _with_pairs_joined(segments, chosen, tokens["word"])
+        members = {motif: chosen[words == word] for word, motif in enumerate(members)}
+        members = _merged(segments, {at: own for at, own in members.items() if len(own) >= PHRASES.min_sites})
     return Lexicon(axes, _templates(segments, list(members.values()))), np.array(list(members), np.int64)
 
 
 def find_tokens(lexicon: Lexicon, passage: Passage) -> np.ndarray:
     return _decode(Segments.of(passage, lexicon.word_axes), lexicon.templates)[1]
+
+
+def _with_pairs_joined(
+    segments: Segments, chosen: np.ndarray, words: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A word may have come in two halves. The first then grows over the second, as in byte-pair encoding."""
+    counts = np.bincount(words)
+    firsts = np.flatnonzero(segments.ends[chosen[:-1]] == segments.starts[chosen[1:]])
+    _, pairs, times = np.unique(
+        words[firsts] * len(counts) + words[firsts + 1], return_inverse=True, return_counts=True
+    )
+    most = np.maximum(counts[words[firsts]], counts[words[firsts + 1]])
+    firsts = firsts[(times[pairs] >= PHRASES.min_sites) & (times[pairs] >= WORDS.pair_share * most)]
+    firsts = firsts[~np.isin(words[firsts], words[firsts + 1])]
+    wholes = segments.numbers(segments.starts[chosen[firsts]], segments.ends[chosen[firsts + 1]])
+    firsts, wholes = firsts[wholes >= 0], wholes[wholes >= 0]
+    kept = ~np.isin(words, words[firsts])
+    kept[firsts + 1] = False
+    return np.append(chosen[kept], wholes), np.append(words[kept], words[firsts])
+
+
+def _merged(segments: Segments, members: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
+    """Several chunks may hold one word. Its clusters are about as like each other as each is like itself."""
+    motifs, kept = sorted(members, key=lambda motif: -len(members[motif])), dict[int, np.ndarray]()
+    if not motifs:
+        return kept
+    means = np.array([segments.embeddings[members[motif]].mean(axis=0) for motif in motifs])
+    between, counts = means @ means.T, np.array([len(members[motif]) for motif in motifs])
+    within = np.maximum((counts * between.diagonal() - 1) / (counts - 1), 0)
+    alike, homes = between >= WORDS.same_word * np.sqrt(np.outer(within, within)), list[int]()
+    for at, motif in enumerate(motifs):
+        home = next((each for each in homes if alike[at, each]), at)
+        homes += [at] * (home == at)
+        kept[motifs[home]] = np.append(kept.get(motifs[home], members[motif][:0]), members[motif])
+    return kept
 
 
 def _templates(segments: Segments, members: Sequence[np.ndarray]) -> np.ndarray:

@@ -39,6 +39,8 @@ class WordParameters:
     filler_similarity: float = 0.55  # What a frame scores where it is in no word.
     word_penalty: float = 1.5  # Frames' worth of similarity that a word must gain,
     edge_weight: float = 0.5  # and what each end earns for a standard deviation of prominence.
+    same_word: float = 0.9  # Two clusters are one if so alike, as a share of their likeness within.
+    pair_share: float = 0.5  # Two words are one if so much of each is said right beside the other.
     rounds: int = 5  # Of segmental k-means.
     site_similarity: tuple[float, float] = (0.65, 0.75)  # A site needs the median of all, within these.
 

@@ -66,13 +66,12 @@ class Segments:
     def joined(cls, parts: list[Self]) -> Self:
         return cls(*map(np.concatenate, zip(*(vars(each).values() for each in parts), strict=True)))
 
-    def at(self, starts: np.ndarray, letters: int) -> np.ndarray:
-        """The numbers of those with these starts and so many letters, where there is one."""
-        firsts = np.searchsorted(self.starts, starts)
-        near = (firsts[:, None] + np.arange(letters)).clip(max=len(self.starts) - 1)
-        return np.unique(
-            near[(self.starts[near] == starts[:, None]) & (self.ends[near] == starts[:, None] + letters)]
-        )
+    def numbers(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Of the segments with these ends, or -1 where there is none."""
+        near = np.searchsorted(self.starts, starts)[:, None] + np.arange(WORDS.max_letters)
+        near = near.clip(max=len(self.starts) - 1)
+        same = (self.starts[near] == starts[:, None]) & (self.ends[near] == ends[:, None])
+        return np.where(same, near, -1).max(axis=1)
 
 
 def _downsampled(sums: np.ndarray, firsts: np.ndarray, lengths: np.ndarray) -> np.ndarray:

@@ -89,7 +89,9 @@ def _is_speech(power: np.ndarray, frequencies: np.ndarray, on: np.ndarray, lengt
     # The first two cepstra are loudness and tilt, which any beat moves.
     shapes = fft.dct(10 * np.log10(formants + 1e-5 * total), norm="ortho")[:, 2:9]
     movement = np.sqrt((_at_syllable_rate(shapes)[vowels] ** 2).sum(axis=1).mean() / formants.shape[1])
-    return bool(low >= WORDS.usual_share and movement >= WORDS.movement_db)
+    # Consonants make the level move more than the shape does. In a tune it is the other way round.
+    depth = _at_syllable_rate(10 * np.log10(formants.sum(axis=1)))[on].std()
+    return bool(low >= WORDS.usual_share and depth > movement >= WORDS.movement_db)
 
 
 def _at_syllable_rate(frames: np.ndarray) -> np.ndarray:

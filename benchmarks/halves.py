@@ -27,6 +27,8 @@ FEW_FILES = 8
 GAINS_DB = (-18, 0)
 RATES = (0.75, 1.5)
 """Times the file's own. Tries take them in turn."""
+TELEPHONE_RATE = 8000
+"""No rate is lowered past this, where speech would lose its vowels."""
 
 
 def write_half(case: Path, folder: Path, seed: int, number: int) -> Path:
@@ -42,7 +44,8 @@ def write_half(case: Path, folder: Path, seed: int, number: int) -> Path:
     for at in order[number % 2 :: 2] if whole else order:
         samples, rate = soundfile.read(files[at].path, dtype="float32")
         kept = len(samples) if whole else len(samples) // 2
-        first, new_rate = random.integers(len(samples) - kept + 1), round(rate * RATES[number % len(RATES)])
+        first = random.integers(len(samples) - kept + 1)
+        new_rate = round(max(rate * RATES[number % len(RATES)], min(rate, TELEPHONE_RATE)))
         samples = gain * soxr.resample(samples[first : first + kept], rate, new_rate)
         soundfile.write(folder / f"{at}.wav", samples / max(1, np.abs(samples).max()), new_rate, "PCM_16")
         for mark in (each for each in marks if each.get("file", files[at].name) == files[at].name):

@@ -16,7 +16,8 @@ from audiohelix.toolbox.sampling import golden_sequence
 
 def cluster_takes(shapes: Shapes) -> list[np.ndarray]:
     """Each take is in one cluster, which may be its own."""
-    count = int(np.clip(len(shapes) ** 0.5 - 1, 2, TAKES.neighbours))
+    # Among few takes each sound has few, and more neighbours than those would tie it to the next sound.
+    count = int(np.clip(len(shapes) / 15, TAKES.min_takes - 1, TAKES.neighbours))
     neighbours, apart = nearest(shapes, shapes, count + 1, TAKES.exemplars)
     graph = snn_graph(neighbours, np.isfinite(apart))
     clusters = paris_clusters(graph, min_cut=TAKES.min_cut, min_size=TAKES.min_takes)

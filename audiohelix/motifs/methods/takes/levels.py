@@ -50,11 +50,8 @@ def choose_level(cut: Cut, analysis: Analysis, settings: Settings, recording_fra
         return CALLS if len(cut(CALLS)) else SYLLABLES
     # Long frames would also join sounds that follow each other closely, so those must be few.
     lengths, apart, weights = _spacing(takes)
-    return (
-        CALLS
-        if _usual(lengths, weights) > least and _usual(apart, weights, 0.25) > 0.75 * least
-        else SYLLABLES
-    )
+    stand_apart = _usual(apart, weights, 0.25) > 0.75 * least
+    return CALLS if stand_apart and _usual(lengths, weights) > least else SYLLABLES
 
 
 def _are_words(cut: Cut) -> bool:
@@ -64,7 +61,8 @@ def _are_words(cut: Cut) -> bool:
     files = ([segment for _, segment in some] for _, some in groupby(rows, lambda row: row[0]))
     if sum(map(weight_in_words, files)) <= TAKES.word_share * takes["weight"].sum():
         return False
-    return _usual(*_spacing(foreground(cut(WORDS)))[1:]) > 2 * TAKES.word_pause_frames
+    words = foreground(cut(WORDS))
+    return len(words) > 0 and _usual(*_spacing(words)[1:]) > 2 * TAKES.word_pause_frames
 
 
 def _are_clips(cut: Cut) -> bool:
@@ -75,10 +73,11 @@ def _are_clips(cut: Cut) -> bool:
         len(main) < 2 * TAKES.min_takes
         or np.median(main["weight"] / np.bincount(takes["file"], takes["weight"])[main["file"]]) < 1 / 4
         or np.median(main["high_hz"] / main["low_hz"]) < TAKES.min_clip_band
+        or not len(cut(WORDS))
     ):
         return False
     clips = timbre.standardised(cut(CLIPS), timbre.standards(cut(CLIPS)))
-    return _from_nearest(cut(WORDS)) > 0.9 * _from_nearest(clips)
+    return _from_nearest(cut(WORDS)) > TAKES.shape_lead * _from_nearest(clips)
 
 
 def _strongest(takes: np.ndarray) -> np.ndarray:

@@ -56,6 +56,7 @@ class TakeParameters:
     # Levels
     word_share: float = 0.75  # Where this share of the sound's weight is in words, it is cut into words.
     min_clip_band: float = 4  # Top over bottom. Clips of narrower sounds are of birds or insects.
+    shape_lead: float = 0.9  # Clips go by timbre, unless shapes lie nearer than this times their timbres.
     foreground_share: float = 0.75  # Of a recording's usual height. What is lower is its background.
     # Clustering
     ward_height: float = 0.9  # Times the sixth root of their number: where the tree of timbres is cut.
@@ -67,9 +68,7 @@ class TakeParameters:
     merge_distance: float = 0.33  # Clusters whose centroids are this close are one.
     merge_relaxation: float = 0.45  # That distance rises by up to this,
     full_cut: float = 0.1  # which it reaches at this normalised cut.
-    min_cut_share: float = (
-        0.3  # Of their outward edges, that loose clusters must share: their centroids blur.
-    )
+    min_cut_share: float = 0.3  # Of their outward edges, which clusters wider than `max_radius` must share.
     # Significance
     min_edge_db: float = 8  # A sound starts, stops or has a pitch. Noise that swells does none of those.
     min_take_edge_db: float = 4.5  # Takes with less would drag a small cluster down, so none is sampled.

@@ -62,6 +62,7 @@ def review_the_garden(page: Page, shoot: Shoot = lambda page, name: None) -> Non
     expect(page.locator("#view-motif h2")).to_contain_text("chip")
     press("End", "x", saved="reject")
     press("u", saved="merge")
+    expect(page.locator("#view-motif")).to_contain_text("39 sites in 4 files")
     press("i")
     page.wait_for_selector("#strips img")
     shoot(page, "tutorial-recording")

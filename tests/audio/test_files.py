@@ -2,6 +2,7 @@ import hashlib
 import os
 
 import pytest
+import xxhash
 
 from audiohelix.audio.finding.files import SkippedFile, find_audio
 from audiohelix.common.errors import InputError
@@ -133,7 +134,7 @@ def test_a_change_that_keeps_size_and_date_is_noticed(tmp_path):
     while path.stat().st_ctime_ns == before.st_ctime_ns:
         path.write_bytes(b"x" * before.st_size)
         os.utime(path, (1e9, 1e9))
-    assert find_audio([path])[0][0].digest == hashlib.sha256(path.read_bytes()).hexdigest()
+    assert find_audio([path])[0][0].digest == xxhash.xxh3_128_hexdigest(path.read_bytes())
 
 
 @pytest.mark.parametrize("content", ["", "[1]", '{"a.wav": 3}'])

@@ -7,16 +7,21 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import xxhash
+
 from audiohelix.common.storage import cache_folder, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # File systems keep time in steps of up to 2 s, so a fresh file can change again and keep its stamp.
 _SETTLED_SECONDS = 2
 
 
 class FolderDigests:
-    """The SHA-256 of files in one folder. A file is read again when its size or its times change."""
+    """The XXH3 of files in one folder, which takes a sixth of SHA-256's time and only names cached work.
+
+    A file is read again when its size or its times change.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -34,7 +39,7 @@ class FolderDigests:
                 return known_digest
         is_settled = abs(time.time() - status.st_mtime) > _SETTLED_SECONDS
         with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
+            digest = hashlib.file_digest(file, xxhash.xxh3_128).hexdigest()
         if is_settled:
             self._known[name] = [stamp, digest]
             self._has_news = True

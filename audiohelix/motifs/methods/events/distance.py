@@ -82,11 +82,11 @@ class MaskedCosine:
         if not loudest.any():
             return False
         of_part, of_mixture = (np.log1p(each[:-1] / floor) * self._emphasis**2 for each in (part, mixture))
-        same_level = np.average(np.abs(above), weights=loudest) < 2.5
+        same_level = np.average(np.abs(above), weights=loudest) < EVENTS.part_level_db
         softer_by = max(0, -np.average(above, weights=loudest))
-        none_missing = np.average(np.maximum(-above - softer_by, 0), weights=of_part) < 1
-        # What is added covers much of the spectrum or, if it is narrow, is half of what is heard.
-        more = np.mean(above > 6) > 0.2 or np.average(above > 6, weights=of_mixture) > 0.45
+        none_missing = np.average(np.maximum(-above - softer_by, 0), weights=of_part) < EVENTS.part_missing_db
+        added, (of_spectrum, of_heard) = above > EVENTS.added_db, EVENTS.added_shares
+        more = np.mean(added) > of_spectrum or np.average(added, weights=of_mixture) > of_heard
         return bool(same_level and none_missing and more)
 
 

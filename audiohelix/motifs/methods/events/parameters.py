@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class EventParameters:
     """A strength is spectral flux, in dB. A similarity is at most 1.
 
-    Stored runs are scanned with the numbers of the first three parts, so those must stay as they are.
+    Stored runs are scanned with the numbers of the first four parts and `min_frames`, so those must stay as they are.
     """
 
     # Onsets
@@ -27,6 +27,11 @@ class EventParameters:
     centring_share: float = 0.6  # Of a shape's mean that is taken out. All of it would lose its width.
     envelope_bands: int = 10  # About an octave each.
     envelope_weight: float = 0.6  # Takes of one sound share their envelope, and a kick and a snare do not.
+    # A mixture holds a part if
+    part_level_db: float = 2.5  # the part's loudest cells are this near their usual level,
+    part_missing_db: float = 1  # no more than this of the part is missing,
+    added_db: float = 6  # and something else stands this far over it,
+    added_shares: tuple[float, float] = (0.2, 0.45)  # in so much of the spectrum or of what is heard.
     # Significance
     min_similarity: float = 0.4  # Of an event to its class, and of faint events to each other.
     min_strength_share: float = 0.25  # Of a typical event's. Less is an echo, or the background.
@@ -40,8 +45,10 @@ class EventParameters:
     rounds: int = 4  # and how often, so that a rare sound has its turn after the common ones.
     neighbours: int = 4  # In the graph for Paris. The normalised cut is taken over three times as many.
     min_cut: float = 0.35  # A normalised cut above this is no bottleneck, so Paris merges across it.
-    merge_similarity: float = 0.91  # Tick and tock are this alike. Kick and snare are not.
-    merge_relaxation: float = 0.16  # That similarity falls by up to this,
+    merge_similarity: float = (
+        0.89  # Of two clusters, plus 1 less their own. Tick and tock merge, two drums not.
+    )
+    merge_relaxation: float = 0.13  # That threshold falls by up to this,
     full_cut: float = 0.5  # which it reaches at this normalised cut.
     max_cohesion: float = 0.72  # Near copies must not make the next take of their sound look foreign.
     min_events: int = 3  # Two are alike by chance.

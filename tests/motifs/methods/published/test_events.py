@@ -10,6 +10,7 @@ import soundfile
 import audiohelix
 from audiohelix import events, scan
 from audiohelix.api.runs import make_run
+from audiohelix.audio.metadata.began import Clock
 from audiohelix.motifs.event_settings import EventSettings
 from audiohelix.motifs.methods.choose import for_events
 from audiohelix.motifs.pipeline import find_motifs
@@ -80,7 +81,8 @@ def test_short_recordings_share_their_motifs(tmp_path):
     }
     soundfile.write(tmp_path / "in/click.wav", np.ones(200) / 2, 22050)
     search = partial(find_motifs, partial(for_events, EventSettings(preset="paper", classes=1)))
-    (motif,) = make_run("events", search, tmp_path / "in", tmp_path / "run", {}, None, None).motifs
+    clocks = {"clock": Clock(None, None, None), "display_timezone": None}
+    (motif,) = make_run("events", search, tmp_path / "in", tmp_path / "run", {}, None, None, **clocks).motifs
     for name, times in truth.items():
         assert [site.start for site in motif.sites if site.file == name] == pytest.approx(times, abs=0.1)
 

@@ -66,7 +66,7 @@ def run_meme(
 
 
 def _worth_searching(sequences: Sequence[str], options: MemeOptions) -> bool:
-    """Not if SEG has masked nearly all of it."""
+    """Not if SEG has left its sequences under a third of the least width, on average."""
     letters = sum(len(sequence) - sequence.count(MASK) for sequence in sequences)
     return letters >= options.min_width * len(sequences) / 3
 

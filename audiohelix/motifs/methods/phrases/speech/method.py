@@ -78,7 +78,7 @@ def _chunks(text: Speech, sample: Sequence[Passage], seed: int) -> Iterator[Chun
     """Long k-mers come first, and a shorter one counts only the places that they leave."""
     rows = np.concatenate([each.row + np.arange(len(each.firsts) - 1) for each in sample])
     letters, least = text.letters[rows], PHRASES.min_sites
-    kmers = list(repeated_kmers(letters, range(_FEWEST_LETTERS, WORDS.max_letters), least))
+    kmers = list(repeated_kmers(letters, range(_FEWEST_LETTERS, WORDS.max_letters + 1), least))
     taken, breaks = np.zeros(len(rows), bool), np.append(-1, np.flatnonzero(letters == BREAK))
 
     def gain(number: int) -> float:
@@ -140,6 +140,7 @@ def _pwm_rows(text: Speech, pattern: Pattern, tokens: np.ndarray) -> np.ndarray:
 
 def _placed(text: Speech, pattern: Pattern, tokens: np.ndarray) -> Pattern:
     files, letters = text.locate(_pwm_rows(text, pattern, tokens))
+    # The steps add `pwm_offset`, in frames, to a hit's start to reach its letters. The box has its time.
     hits, boxes = make_hits(files, letters - pattern.pwm_offset), np.zeros(len(tokens), BOX)
     hits["similarity"] = tokens["similarity"]
     boxes["start"], boxes["end"] = (

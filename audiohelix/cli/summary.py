@@ -33,9 +33,9 @@ def print_summary(run: "Run", nothing: str) -> None:
         click.echo(f"Not found: {', '.join(absent)}.")
     if alone := sum(sound.motif is None for sound in run.sounds):
         click.echo(f"Of the {_counted(len(run.sounds), 'sound')} in sounds.csv, {alone:,} have no motif.")
-    for hearing in [each for each in run.hearings if each.folder.endswith("takes")] or run.hearings[-1:]:
-        click.echo(_listened(hearing))
     in_speech = any(x.kind == "phrase" and x.alphabet and not x.alphabet.motifs for x in motifs)
+    for hearing in [each for each in run.hearings if each.folder.endswith("takes")] or run.hearings[-1:]:
+        click.echo(_listened(hearing, with_units=not in_speech))
     if in_speech and run.command == "discover" and not run.settings.get("model"):
         click.echo("It heard running speech. With --model openai/whisper-base it finds more of the words.")
     if run.skipped:
@@ -43,7 +43,7 @@ def print_summary(run: "Run", nothing: str) -> None:
     click.echo(f"Report: {click.format_filename(run.report)}")
 
 
-def _listened(heard: "Hearing") -> str:
+def _listened(heard: "Hearing", with_units: bool) -> str:
     low, high = (
         f"{hz / 1000:.3g} kHz" if hz >= 999.5 else f"{hz:.3g} Hz" for hz in (heard.low_hz, heard.high_hz)
     )
@@ -53,7 +53,7 @@ def _listened(heard: "Hearing") -> str:
         "whistles": ", for whistles",
         "words": ", for whole calls or words",
         "clips": ", for the timbre of whole recordings",
-    }.get(heard.features, "")
+    }.get(heard.features if with_units else "", "")
     return f"Listened from {low} to {high} in frames of {_rounded(1000 * heard.frame_seconds)} ms{units}."
 
 

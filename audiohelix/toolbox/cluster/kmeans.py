@@ -1,6 +1,6 @@
 """Spherical k-means, for the centroids of an index and the letters of speech.
 
-scikit-learn's `KMeans` learns the other letters. It has no spherical form, and costs each worker a slow import.
+scikit-learn's `KMeans` learns the other letters. It has no spherical form, and is slow to import.
 """
 
 import numpy as np

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class EventParameters:
     """A strength is spectral flux, in dB. A similarity is at most 1.
 
-    Stored runs are scanned with the numbers of the first four parts and `min_frames`, so those must stay as they are.
+    Stored runs are scanned with the numbers of the first four parts and `min_frames`, so those must stay.
     """
 
     # Onsets

@@ -9,7 +9,8 @@ def press(page, keys, saved=None):
     for key in keys.split():
         page.keyboard.press(key)
     if saved:
-        expect(page.locator("#saved")).to_have_text(f"Saved: {saved}", timeout=15_000)
+        undone = "Undone. " if keys.endswith(("u", "Control+z")) else ""
+        expect(page.locator("#saved")).to_have_text(f"{undone}Saved: {saved}", timeout=15_000)
 
 
 def counts(folder):

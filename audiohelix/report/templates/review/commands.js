@@ -173,7 +173,8 @@ function showCommands() {
     if (!command.button.hidden) command.button.lastChild.textContent = command.label();
   }
   const idle = ["motif", "offers", "split", "recording"].includes(view) ? "Edits are saved at once" : "Open a motif to review it";
-  byId("saved").textContent = waiting ? "Saving…" : verdicts.last ? `Saved: ${verdicts.last}` : idle;
+  const undone = verdicts.revision === undoneAt ? "Undone. " : "";
+  byId("saved").textContent = waiting ? "Saving…" : undone + (verdicts.last ? `Saved: ${verdicts.last}` : idle);
 }
 
 document.addEventListener("keydown", (event) => {

@@ -2,6 +2,7 @@
 const POLL_MILLISECONDS = 2000;
 let [queue, waiting] = [Promise.resolve(), 0];
 let saved = verdicts;
+let undoneAt = null;
 
 async function ask(path, body) {
   const request = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
@@ -40,7 +41,10 @@ function send(path, body, then) {
 }
 
 const edit = (record, then) => send("edits", () => record, then);
-const undo = () => send("undo", () => ({ revision: saved.revision }));
+const undo = () => send("undo", () => ({ revision: saved.revision }), () => {
+  undoneAt = saved.revision;
+  showCommands();
+});
 
 // What the server works out for the review as it is now. `show` gets null until it is there, and not what is outdated by then.
 function consultation(show) {

@@ -62,7 +62,9 @@ def _with_kind(
     chosen = _copies(_Waveforms(matcher, cluster, item[1]), cluster)
     if len(chosen) == len(cluster.hits):
         return cluster
-    if len(chosen) >= 2:
+    # Among many takes of a short tone, a few keep step by chance.
+    by_chance = cluster.length < COPIES.window_frames and cluster.detail < COPIES.min_seed_detail
+    if len(chosen) >= max(2, len(cluster.hits) / 2 if by_chance else 0):
         copies = verified(matcher, extended(matcher, cluster.with_sites(chosen), longest))
         return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
     takes = None if copies_only else without_hiss(matcher.library, replace(cluster, kind="take"))

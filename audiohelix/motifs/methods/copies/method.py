@@ -1,7 +1,7 @@
 """The recipe for copies: seed and extend, expand each query, and test the waveforms.
 
 MEME and FIMO decide next to nothing in `discover`. MEME gives each cluster's PWM, and FIMO each site's
-p-value. A cluster that SEG masks whole has no PWM, and is dropped. In `scan`, FIMO proposes every site.
+p-value. A cluster that SEG mostly masks has no PWM, and is dropped. In `scan`, FIMO proposes every site.
 """
 
 import logging

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CopyParameters:
-    """A similarity is a cosine between features. Stored runs are scanned with the first part's numbers."""
+    """A similarity is a cosine between features. Scans use the numbers for matching, and those of `gaps`."""
 
     # Matching
     speed_step: float = 0.0125  # A share of the speed. It moves a sound by less than half a band.

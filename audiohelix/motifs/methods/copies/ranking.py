@@ -1,8 +1,9 @@
 """Put clusters in the order a listener would want, with each sound once."""
 
-import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from audiohelix.motifs.methods.copies.cluster import Cluster
 from audiohelix.motifs.methods.copies.parameters import COPIES
 from audiohelix.motifs.methods.copies.significance import certainty
 from audiohelix.motifs.steps.features import Library
+from audiohelix.toolbox.greedy import lazy_greedy
 from audiohelix.toolbox.intervals import IntervalSet
 
 Scene = tuple[int, int]
@@ -21,19 +23,21 @@ def ranked(clusters: Sequence[Cluster], library: Library, count: int) -> list[in
     A cluster counts for less where its scenes have been heard in better ones, so that one clock with
     many kinds of tick gives way to other recordings.
     """
-    scenes = {at: _scenes(clusters[at], library) for at in _distinct(clusters, library)}
+    kept = sorted(_distinct(clusters, library))
     heard: dict[Scene, float] = defaultdict(float)
-    queue = sorted((clusters[at].kind != "copy", -_interest(scenes[at], heard), at) for at in scenes)
     order: list[int] = []
-    while queue and len(order) < count:
-        is_take, promised, index = heapq.heappop(queue)
-        if (now := -_interest(scenes[index], heard)) > promised:
-            heapq.heappush(queue, (is_take, now, index))
-            continue
-        order.append(index)
-        for scene in scenes[index]:
-            heard[scene] += 1 / len(scenes[index])
+    for kind in ("copy", "take"):
+        alike = [at for at in kept if clusters[at].kind == kind]
+        scenes = [_scenes(clusters[at], library) for at in alike]
+        for number in islice(lazy_greedy(len(alike), partial(_gain, scenes, heard)), count - len(order)):
+            order.append(alike[number])
+            for scene in scenes[number]:
+                heard[scene] += 1 / len(scenes[number])
     return order
+
+
+def _gain(scenes: Sequence[dict[Scene, float]], heard: dict[Scene, float], number: int) -> float:
+    return _interest(scenes[number], heard)
 
 
 def reels(library: Library, rows: np.ndarray) -> np.ndarray:
@@ -105,9 +109,10 @@ def _unsuppressed(clusters: Sequence[Cluster], order: Iterable[int], library: Li
         starts, ends = cluster.rows(library)
         covered = held.covered(starts, ends)
         taken = covered > COPIES.covered_share * (ends - starts)
-        new = ends - starts - covered >= min(
-            COPIES.max_gap_frames, (1 - COPIES.covered_share) * cluster.length
+        much = np.clip(
+            (1 - COPIES.covered_share) * cluster.length, COPIES.window_frames, COPIES.max_gap_frames
         )
+        new = ends - starts - covered >= much
         new &= (cluster.hits["similarity"] >= COPIES.clean_similarity) & (cluster.kind == "copy")
         if new.any() or np.average(taken, weights=_weights(cluster, library)) <= 0.5:
             kept.append(index)

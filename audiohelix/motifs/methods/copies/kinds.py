@@ -59,12 +59,13 @@ def _with_kind(
 ) -> Cluster | None:
     if not (cluster := without_hiss(matcher.library, item[0])):
         return None
-    chosen = _copies(_Waveforms(matcher, cluster, item[1]), cluster)
+    # A short tone has too little waveform to judge by, so most of its sites must agree, and at one speed.
+    doubtful = cluster.length < COPIES.window_frames and cluster.detail < COPIES.min_seed_detail
+    varied = doubtful and not copies_only and np.ptp(cluster.core()["speed"]) > 2
+    chosen = np.arange(1) if varied else _copies(_Waveforms(matcher, cluster, item[1]), cluster)
     if len(chosen) == len(cluster.hits):
         return cluster
-    # Among many takes of a short tone, a few keep step by chance.
-    by_chance = cluster.length < COPIES.window_frames and cluster.detail < COPIES.min_seed_detail
-    if len(chosen) >= max(2, len(cluster.hits) / 2 if by_chance else 0):
+    if len(chosen) >= max(2, len(cluster.hits) / 2 if doubtful else 0):
         copies = verified(matcher, extended(matcher, cluster.with_sites(chosen), longest))
         return without_hiss(matcher.library, copies) if len(copies.hits) >= 2 else None
     takes = None if copies_only else without_hiss(matcher.library, replace(cluster, kind="take"))

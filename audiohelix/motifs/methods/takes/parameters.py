@@ -8,6 +8,7 @@ class TakeParameters:
     """A weight is a sum of dB over cells. A distance is 0 for equal takes, and 1.4 for unrelated ones.
 
     Stored runs are scanned with the numbers of the first four parts, so those must stay as they are.
+    What a scan lists in `sounds.csv` also depends on `foreground_share` and `max_radius`.
     """
 
     # Noise
@@ -25,7 +26,7 @@ class TakeParameters:
     harmonic_range_db: float = 10  # A fainter overtone does not move a take's ends.
     max_length_ratio: float = 8  # A call under a passing car is a take of its own,
     brief_frames: int = 12  # but a speck within a call is not.
-    edge_click_frames: int = 4  # The cut at either end of a recording is heard as a click.
+    edge_click_frames: int = 4  # The cut at either end of a recording is a click. Closer takes touch.
     echo_seconds: float = 0.03  # An echo comes this soon,
     echo_loss_db: float = 4  # and is this much fainter
     echo_share: float = 0.6  # in the bands that hold this share of it.
@@ -44,7 +45,7 @@ class TakeParameters:
     subtracted_share: float = 0.8  # Of the noise, in spectral subtraction.
     spectral_floor_share: float = 0.5  # Of the noise. What subtraction leaves under it is flutter.
     clip_frames: int = 400  # A file this short may be trimmed to its sound, and then shows no noise.
-    band_range_db: float = 25  # A site's band is where it is this close to its strongest.
+    band_range_db: float = 25  # A site's band lies this close to its top. An edge this high stands out.
     # Distance and exemplars
     warp_band_steps: int = 4  # More would let any two contours meet.
     warp_penalty: float = 0.05  # Distance, for each step off the diagonal.

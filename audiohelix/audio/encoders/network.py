@@ -2,6 +2,7 @@
 
 import json
 import sys
+import threading
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,7 @@ RATE, HOP = 16_000, 320
 _DEPTHS = {"whisper": 5 / 6, "wav2vec2": 7 / 12}
 """The share of the layers after which frames tell words apart best. Later ones serve the model's training."""
 _WAV2VEC2_PADDING = 40  # Its frames are 400 samples long, so this centres them on their hops.
+_loading = threading.Lock()
 
 Encode = Callable[[np.ndarray], np.ndarray]
 
@@ -26,9 +28,14 @@ def width(weights: Weights) -> int:
     return int(config.get("d_model") or config.get("hidden_size", 768))
 
 
-@lru_cache(maxsize=1)
 def load(weights: Weights) -> Encode:
     """Gives a function from up to 30 s of samples, in whole hops, to one row for each hop."""
+    with _loading:  # A Dask worker's threads share one model.
+        return _load(weights)
+
+
+@lru_cache(maxsize=1)
+def _load(weights: Weights) -> Encode:
     require_extra(" on each worker")
     # transformers imports scikit-learn if it can. On macOS, that and PyTorch each bring an OpenMP runtime.
     hidden = "sklearn" not in sys.modules

@@ -95,7 +95,7 @@ def test_birdsong():
     follow(commands("birdsong"))
 
     assert len(sizes("out", "take")) == 4 and sizes("out", "phrase")
-    assert len(selections("out-raven")) == len(pd.read_csv("out/sites.csv"))
+    assert len(selections("bird-raven")) == len(pd.read_csv("out/sites.csv"))
     assert all(Path(path).exists() for path in re.findall(r"`(out/\S+)`", page("birdsong")))
     assert min(sizes("out-next-day", "take")) > 0
     assert sizes("out-field", "take") == [12, 12, 12]

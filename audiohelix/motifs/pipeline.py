@@ -14,7 +14,7 @@ from audiohelix.common.threads import one_thread
 from audiohelix.motifs.methods.base import Method, Plan, TextMethod
 from audiohelix.motifs.ranking import RANKING, one_list
 from audiohelix.motifs.steps.dictionary import blank, learn
-from audiohelix.motifs.steps.features import NO_SPANS, Library
+from audiohelix.motifs.steps.features import NO_SPANS, Library, within
 from audiohelix.motifs.steps.fimo import run_fimo
 from audiohelix.motifs.steps.masking import mask_low_complexity
 from audiohelix.motifs.steps.meme import Chunk, run_meme
@@ -23,7 +23,7 @@ from audiohelix.motifs.steps.sites import Findings, Outcome, in_seconds
 from audiohelix.motifs.steps.spectra import Audio, read_spectra
 from audiohelix.motifs.steps.text import Text, write_text
 from audiohelix.run.model import Pattern, Reading
-from audiohelix.run.results import Alphabet
+from audiohelix.run.results import Alphabet, Motif
 from audiohelix.runners.base import Runner
 from audiohelix.sequencing.coding import Coding
 
@@ -50,7 +50,8 @@ def find_motifs(
         else:
             continue
         parameters += method.parameters
-    takes, others = ([x.motifs for x in findings if (x.sounds is None) == uncut] for uncut in (False, True))
+    takes = [each.motifs for each in findings if each.sounds is not None]
+    others = [_outside_speech(each.motifs, audio, findings) for each in findings if each.sounds is None]
     syllables = {motif: each.parts(motif) for each in findings if each.letters for motif in each.motifs}
     order = one_list(takes, others, plan.max_motifs, syllables) if findings[1:] else None
     return Outcome.of(audio, findings, order, [*parameters, *plan.parameters, *([RANKING] if order else [])])
@@ -60,8 +61,7 @@ def search(
     method: Method, audio: Audio, runner: Runner, folder: Path, earlier: Sequence[Findings]
 ) -> Findings:
     coding = method.learning.coding or Coding("kmeans", len(earlier[0].reading.alphabet.letters))
-    spoken = np.concatenate([NO_SPANS, *(each.spoken for each in earlier if each.motifs)])
-    library = replace(method.read(audio, runner), spoken=spoken)
+    library = replace(method.read(audio, runner), spoken=_spoken(earlier))
     proposal = method.propose(library, runner) if library.recordings else None
     learned = proposal and learn(library, proposal.training_frames(), method.learning, coding, runner)
     dictionary = learned or blank(library, method.learning, coding)
@@ -91,6 +91,21 @@ def _search_text(method: TextMethod, text: Text, runner: Runner, folder: Path) -
         _reading(method.folder, text, database, text.legend), learned={**text.learned, **learned}
     )
     return replace(in_seconds(reading, text, database, patterns), letters=text.motifs, spoken=text.spoken)
+
+
+def _spoken(findings: Sequence[Findings]) -> np.ndarray:
+    return np.concatenate([NO_SPANS, *(each.spoken for each in findings if each.motifs)])
+
+
+def _outside_speech(motifs: Sequence[Motif], audio: Audio, findings: Sequence[Findings]) -> list[Motif]:
+    """Less the takes that the search for copies met in running speech. Its words tell those better."""
+    spans, numbers = _spoken(findings), {each.file: at for at, each in enumerate(audio.recordings)}
+
+    def is_spoken(motif: Motif) -> bool:
+        files, middles = np.array([(numbers[x.file], (x.start + x.end) / 2) for x in motif.sites]).T
+        return bool(within(spans, files, middles).mean() > 0.5)
+
+    return [motif for motif in motifs if not (len(spans) and motif.kind == "take" and is_spoken(motif))]
 
 
 def _reading(folder: str, library: Library, database: Database, legend: np.ndarray) -> Reading:

@@ -26,6 +26,7 @@ SPAN = np.dtype([("file", np.int64), ("start", float), ("end", float)])
 """A recording's number, and seconds in it."""
 NO_SPANS = np.zeros(0, SPAN)
 
+_FAR = 1e8  # Seconds, by which recordings lie apart on one clock.
 _FRAMES_AT_ONCE = BLOCK // 4  # With more, each step's result would be fresh memory, which is a third slower.
 
 
@@ -77,13 +78,6 @@ class Library:
         files = np.searchsorted(self.offsets, rows, side="right") - 1
         return files, rows - self.offsets[files]
 
-    def in_speech(self, files: np.ndarray, frames: np.ndarray) -> np.ndarray:
-        clock = np.cumsum([0, *(each.duration + 1 for each in self.recordings)])
-        edges = np.sort(
-            [clock[self.spoken["file"]] + self.spoken[edge] for edge in ("start", "end")], axis=None
-        )
-        return np.searchsorted(edges, clock[files] + frames * self.analysis.hop_seconds, "right") % 2 == 1
-
     def patches(self, files: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
         """Places x `length` x features. Frames beyond the ends of a recording are zero."""
         rows = (self.offsets[files] + starts)[:, None] + np.arange(length)
@@ -100,6 +94,15 @@ class Library:
         """The times of a span of frames, within the recording and to a tenth of a millisecond."""
         hop, duration = self.analysis.hop_seconds, self.recordings[file].duration
         return round(max(0.0, start * hop), 4), round(min(duration, end * hop), 4)
+
+
+def within(spans: np.ndarray, files: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """Whether each moment of a recording lies in any `SPAN`."""
+    begun, ended = (
+        np.searchsorted(np.sort(spans["file"] * _FAR + spans[edge]), files * _FAR + seconds, "right")
+        for edge in ("start", "end")
+    )
+    return begun > ended
 
 
 def build_library(audio: Audio, analysis: Analysis, features: str, runner: Runner) -> Library:

@@ -19,7 +19,7 @@ from audiohelix.motifs.methods.takes.parameters import TAKES
 from audiohelix.motifs.methods.takes.significance import significance
 from audiohelix.motifs.methods.takes.sites import with_sites
 from audiohelix.motifs.settings import Settings
-from audiohelix.motifs.steps.features import Library
+from audiohelix.motifs.steps.features import Library, within
 from audiohelix.motifs.steps.fimo import Fimo
 from audiohelix.motifs.steps.meme import ALIGNED_SITES, Chunk, Stretch
 from audiohelix.motifs.steps.sequences import Database
@@ -45,8 +45,8 @@ def propose(library: Library, runner: Runner, settings: Settings) -> "Takes":
     left = np.flatnonzero(
         (seconds >= (settings.min_duration or 0)) & (seconds <= (settings.max_duration or np.inf))
     )
-    # The syllables of running speech are left to its words.
-    left = left[~library.in_speech(places["file"][left], (places["start"][left] + places["end"][left]) / 2)]
+    middles = (places["start"] + places["end"])[left] / 2 * library.analysis.hop_seconds
+    left = left[~within(library.spoken, places["file"][left], middles)]  # Speech is left to its words.
     random, found = np.random.default_rng(settings.seed), []
     with stage("Finding takes"):
         for _ in range(TAKES.rounds):

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import soundfile
 
 import audiohelix
 from audiohelix.cli.summary import print_summary
@@ -34,6 +35,18 @@ def test_each_word_is_a_phrase_at_any_speed_and_pitch(talk):
 
 def test_the_list_has_words_and_no_syllables(talk):
     assert {motif.kind for motif in talk.run.motifs} == {"phrase"}
+
+
+def test_the_clicks_between_sentences_are_no_motif(talk, tmp_path, discover):
+    for number, path in enumerate(sorted((talk.folder / "sounds").iterdir())):
+        samples, rate = soundfile.read(path)
+        for at in (0.1, 0.3):
+            click = 0.004 * np.hanning(rate // 20) * np.sin(np.arange(rate // 20) * (1 + number / 1000))
+            samples[int(at * rate) :][: len(click)] += click
+        write(tmp_path / "sounds" / path.name, samples, rate)
+    run = discover()
+    assert sum(sound.end < 0.45 for sound in run.sounds) == 12
+    assert {motif.kind for motif in run.motifs} == {"phrase"}
 
 
 def test_a_words_pwm_and_some_of_its_sites_are_those_of_meme(talk):

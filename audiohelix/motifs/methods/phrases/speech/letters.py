@@ -150,8 +150,15 @@ def _text(
         shared,
         firsts,
         learned=learned,
-        spoken=utterances[utterances["speech"]][["file", "start", "end"]].astype(SPAN),
+        spoken=_with_pauses(utterances[utterances["speech"]]),
     )
+
+
+def _with_pauses(utterances: np.ndarray) -> np.ndarray:
+    spans = utterances[["file", "start", "end"]].astype(SPAN)
+    spans["start"] -= WORDS.breath_seconds
+    spans["end"] += WORDS.breath_seconds
+    return spans
 
 
 def _spell(frames: Frames, spelling: _Spelling, utterances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

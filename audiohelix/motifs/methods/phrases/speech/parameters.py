@@ -17,6 +17,7 @@ class WordParameters:
     movement_db: float = 2.2  # Of the spectrum's shape, at the rate of syllables. Music has under 2.
     vote_seconds: float = 60  # Speech is where most of so much sound passes those tests.
     min_seconds: float = 20  # Less speech than this cannot fill an alphabet.
+    breath_seconds: float = 2  # What is heard this near to speech is its breaths and clicks.
     # Letters
     compression: float = 0.1  # The exponent of root cepstra, which heed noise less than MFCCs do.
     cepstra: int = 16

@@ -22,7 +22,10 @@ def test_motifs_keep_their_ranks_and_other_sounds_are_not_taken(planted, tmp_pat
     assert has_exactly(found.motifs[rank_of(planted, 1) - 1], [("a.wav", 1.37, 2.37), ("a.wav", 5.21, 6.21)])
     assert found.motifs[rank_of(planted, 0) - 1].sites == ()
     assert len((tmp_path / "out/sites.csv").read_text().splitlines()) == 3
-    assert len(list((tmp_path / "out/clips").rglob("*.wav"))) == 2
+    assert len(list((tmp_path / "out/clips").glob("motif-*/*.wav"))) == 2
+    (other,) = (sound for sound in found.sounds if sound.motif is None)
+    assert other.start == pytest.approx(3, abs=0.1)
+    assert len(list((tmp_path / "out/clips/sounds").iterdir())) == 1
     assert audiohelix.load_run(tmp_path / "out").command == "scan"
 
 

@@ -38,12 +38,15 @@ def test_a_logo_is_drawn_on_the_axes_given_with_the_heights_of_the_report(pair):
         assert logo.df.sum(axis=1).tolist() == pytest.approx(information(motif.pwm).sum(axis=1), abs=1e-3)
 
 
-def test_biopython_counts_the_sites_that_gave_the_pwm(pair):
+def test_biopython_counts_a_motifs_own_sites(pair):
+    """A run's sites are aligned by sound, so one may lie a frame from where MEME put it."""
     for motif in pair:
         theirs = motif.to_biopython()
         assert isinstance(theirs, Bio.motifs.Motif)
-        assert sorted(map(str, theirs.alignment.sequences)) == sorted(site.letters for site in pair[1].sites)
-        assert np.transpose([theirs.pwm[x] for x in theirs.alphabet]) == pytest.approx(motif.pwm, abs=1e-5)
+        assert list(map(str, theirs.alignment.sequences)) == [site.letters for site in motif.sites]
+    of_meme = pair[1].to_biopython()
+    for motif in pair:
+        assert np.transpose([of_meme.pwm[x] for x in of_meme.alphabet]) == pytest.approx(motif.pwm, abs=1e-5)
 
 
 def test_a_run_gives_the_letters_of_a_site_by_its_time(planted):

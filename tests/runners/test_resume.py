@@ -63,7 +63,7 @@ def test_a_failed_run_keeps_the_results_and_changed_audio_meets_no_old_job(libra
 
 @pytest.fixture
 def small_disk(tmp_path):
-    words = ["mount", "-t", "tmpfs", "-o", "size=300k", "tmpfs", tmp_path]
+    words = ["mount", "-t", "tmpfs", "-o", "size=700k", "tmpfs", tmp_path]
     if os.geteuid() or not shutil.which("mount") or subprocess.run(words, capture_output=True).returncode:
         pytest.skip("mounting a small disk takes root")
     yield tmp_path

@@ -15,8 +15,8 @@ from audiohelix.common.parallel import core_count
 from audiohelix.common.shared import SharedFile
 from audiohelix.runners.tasks.task import Task, perform, perform_elsewhere
 
-START_SECONDS = 1.5
-"""About what a process takes to start and import. Threads may each wait this long for Python's lock."""
+START_SECONDS = 4.0
+"""About what a process takes to start, import and load its loops. Threads may each wait so long first."""
 _ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # It would take the pages of a mapped array for a leak.
 _TRIES = 2
 _IDLE_SECONDS = 10  # After which a process for tasks apart ends, and gives back its memory.

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -162,3 +163,14 @@ def test_another_birds_calls_between_its_notes_do_not_break_a_song(tmp_path, dis
         write(tmp_path / f"sounds/{number}.wav", mixed(hiss(number, 6, level=0.002), placed + calls))
     (phrase,) = phrases(discover())
     assert has_exactly(phrase, truth, 0.04) and max(site.high_hz for site in phrase.sites) < 3000
+
+
+def test_a_run_of_format_3_opens_and_scans(tmp_path):
+    """The run on four bouts of `sing`, without its report and sequences. It must never be made again."""
+    run = audiohelix.load_run(
+        shutil.copytree(Path(__file__).parents[3] / "fixtures/run-v3", tmp_path / "run")
+    )
+    assert [len(motif.sites) for motif in phrases(run)] == [12] and len(run.sounds) == 60
+    strophes, _ = sing(tmp_path / "new.wav", np.random.default_rng(1), (2, 4, 1))
+    (phrase,) = phrases(audiohelix.scan(run, tmp_path / "new.wav", tmp_path / "out"))
+    assert has_exactly(phrase, strophes, 0.03)

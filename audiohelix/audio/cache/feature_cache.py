@@ -78,7 +78,12 @@ def features_folder() -> Path:
 
 
 def entry_path(file: AudioFile, analysis: Analysis) -> Path:
-    key = hashlib.sha256(f"{_VERSION} {file.digest} {file.channel} {analysis}".encode()).hexdigest()[:40]
+    return path_for(f"{_VERSION} {file.digest} {file.channel} {analysis}")
+
+
+def path_for(facts: str) -> Path:
+    """Of the entry whose content depends on nothing but these."""
+    key = hashlib.sha256(facts.encode()).hexdigest()[:40]
     return features_folder() / key[:2] / key
 
 

@@ -1,6 +1,5 @@
 """A pretrained encoder's frames of each recording, kept in the feature cache as spectra are."""
 
-import hashlib
 import math
 from collections.abc import Collection, Sequence
 from functools import partial
@@ -9,7 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from audiohelix.audio.cache.feature_cache import Spectra, features_folder, store_spectra, stored_spectra
+from audiohelix.audio.cache.feature_cache import (
+    Spectra,
+    features_folder,
+    path_for,
+    store_spectra,
+    stored_spectra,
+)
 from audiohelix.audio.cache.limit import claim
 from audiohelix.audio.cache.pieces import Frames, Heard
 from audiohelix.audio.encoders.network import HOP, RATE, width
@@ -51,9 +56,7 @@ def encode(
 
 
 def _entry_path(spectra: Spectra, weights: Weights) -> Path:
-    facts = f"{_VERSION} {spectra.file.path.name} {weights.digest} {weights.config}"
-    key = hashlib.sha256(facts.encode()).hexdigest()[:40]
-    return features_folder() / key[:2] / key
+    return path_for(f"{_VERSION} {spectra.file.path.name} {weights.digest} {weights.config}")
 
 
 def _encode(weights: Weights, pieces: Sequence[Piece]) -> list[np.ndarray]:
